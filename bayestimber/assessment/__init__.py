@@ -1,0 +1,1 @@
+"""Predictive checks, comparison, averaging, and the questions that follow a fit."""

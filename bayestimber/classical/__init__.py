@@ -1,0 +1,1 @@
+"""Classical methods: estimators, products of factors, reliability and beam capacity."""

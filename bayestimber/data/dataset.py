@@ -1,0 +1,42 @@
+"""A table of tests, split into its groups."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from bayestimber.data.sample import Sample
+
+UNGROUPED = "all"
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Checked test results by group, and how they were read.
+
+    Attributes
+    ----------
+    groups
+        The sample of each grade, or of each combination of the grade columns.
+    source
+        The file's name, or a description of where else the table came from.
+    sha256
+        The hash of the input.
+    columns
+        The column used for each role, such as ``{"strength": ["MOR"], "grade": ["Quality"]}``.
+    unit
+        The label of the strength unit. It changes no number.
+    simulated
+        Whether the strengths are simulated. Every output then says so.
+    notes
+        What the reader decided or left out.
+    warnings
+        Reasons to doubt the data.
+    """
+
+    groups: Mapping[str, Sample]
+    source: str = "arrays"
+    sha256: str = ""
+    columns: Mapping[str, list[str]] = field(default_factory=dict)
+    unit: str | None = None
+    simulated: bool = False
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""From a PyMC model to posterior draws and their diagnostics."""

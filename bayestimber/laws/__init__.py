@@ -1,0 +1,1 @@
+"""Strength and load distributions, and P(strength < load). NumPy and SciPy only."""

@@ -1,0 +1,1 @@
+"""TOML model files: one module for each kind."""

@@ -1,0 +1,1 @@
+"""The PyMC definitions, one family a file, and their priors."""

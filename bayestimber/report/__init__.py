@@ -1,0 +1,1 @@
+"""Terminal tables, JSON, figures and the HTML page."""

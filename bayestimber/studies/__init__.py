@@ -1,0 +1,1 @@
+"""Repeated simulation, on any executor."""

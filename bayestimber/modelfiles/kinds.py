@@ -1,3 +1,15 @@
-"""The kinds of model file, and the module of this package that runs each."""
+"""The kinds of model file. Kind ``a-b`` is run by the module ``a_b`` of this package."""
 
-KINDS: dict[str, str] = {}
+KINDS = (
+    "analysis",
+    "study",
+    "published-fits",
+    "assembly",
+    "factor-product",
+    "strength-factors",
+    "reliability",
+    "design",
+    "grouped-fit",
+    "beam-capacity",
+    "beam-fit",
+)

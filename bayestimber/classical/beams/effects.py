@@ -1,0 +1,111 @@
+"""Characteristic values and how span and loading change them, exact and approximate."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bayestimber.classical.beams.capacity import (
+    BeamCapacity,
+    checked_probabilities,
+    checked_stresses,
+)
+from bayestimber.classical.beams.quadrature import integrate
+from bayestimber.classical.beams.survival import regular_failure
+from bayestimber.errors import InputError
+
+
+@dataclass(frozen=True)
+class Compared:
+    """An exact value beside its small-tail formula.
+
+    The formulas take Weibull zones as independent, of constant intensity, and the only cause of
+    failure. ``approximate`` is None where there is no formula.
+    """
+
+    exact: float
+    approximate: float | None
+
+
+def characteristic_value(beam: BeamCapacity, probability: float = 0.05) -> Compared:
+    """Return a low quantile of the capacity, beside Czmoch's equation 54.
+
+    That equation is for a constant moment. With location 0, the configuration factor carries it
+    over to any diagram.
+    """
+    exact = _quantile(beam, probability)
+    if (weibull := _formula_applies(beam)) is None:
+        return Compared(exact, None)
+    shape, location, scale = weibull
+    if location and beam.diagram.constant_share != 1:
+        return Compared(exact, None)
+    reduced = (-math.log1p(-probability) / beam.expected_zones) ** (1 / shape)
+    return Compared(exact, location + scale * reduced * _small_tail_factor(beam, shape))
+
+
+def length_effect(beam: BeamCapacity, span: float, probability: float = 0.05) -> Compared:
+    """Return the characteristic value at ``span`` over that at the beam's own span.
+
+    The approximation is Czmoch's equation 55: what lies above the location goes with
+    ``span ** (-1 / shape)``.
+    """
+    other = beam.with_span(span)
+    own = _quantile(beam, probability)
+    exact = _quantile(other, probability) / own
+    if (weibull := _formula_applies(beam)) is None:
+        return Compared(exact, None)
+    shape, location, _ = weibull
+    above = (own - location) * (beam.span / other.span) ** (1 / shape)
+    return Compared(exact, (location + above) / own)
+
+
+def configuration_factor(beam: BeamCapacity, probability: float = 0.05) -> Compared:
+    """Return the characteristic value over that of the same beam under a constant moment.
+
+    The approximation is ``mean(m ** shape) ** (-1 / shape)`` over the moment diagram ``m``. It
+    takes the location as 0, and overstates the factor if the location is above that.
+    """
+    exact = _quantile(beam, probability) / _quantile(beam.with_load("constant"), probability)
+    weibull = _formula_applies(beam)
+    return Compared(exact, _small_tail_factor(beam, weibull[0]) if weibull else None)
+
+
+def tail_approximation(beam: BeamCapacity, stress: ArrayLike) -> Any:
+    """Return the low-stress form of ``beam.cdf`` that Czmoch gives.
+
+    For regular zones that is his equations 40 and 41. For every other variant it is the plain
+    Poisson law (equations 10 and 25). It leaves out clear wood and correlation.
+    """
+    plain = replace(beam, zones="poisson", clear_wood=None, zone_fraction=0.0, correlation=0.0)
+    values = checked_stresses(stress)
+    if beam.zones != "regular" or not values.size:
+        return plain.cdf(values)
+    return regular_failure(plain, values.ravel(), exponential=True).reshape(values.shape)[()]
+
+
+def _quantile(beam: BeamCapacity, probability: float) -> float:
+    if not 0 < checked_probabilities(probability) < 1:
+        raise InputError(f"the probability must be between 0 and 1, not {probability:g}")
+    if probability >= (most := beam.cdf(np.inf)):
+        raise InputError(
+            f"at span {beam.span:g} only a share {most:.3g} of the beams have a weak zone to break "
+            f"at, so there is no quantile at {probability:g}; add clear_wood, or use "
+            "zones='at-least-one'"
+        )
+    if probability <= beam.cdf(0.0):
+        raise InputError(
+            f"the quantile at {probability:g} is 0, because a strength law reaches below zero; "
+            "use a Weibull or lognormal law"
+        )
+    return float(beam.ppf(probability))
+
+
+def _formula_applies(beam: BeamCapacity) -> tuple[float, float, float] | None:
+    return None if callable(beam.intensity) or not beam.intensity else beam._weibull
+
+
+def _small_tail_factor(beam: BeamCapacity, shape: float) -> float:
+    mean = integrate(lambda _, u: beam.diagram.ratio(u)[..., None] ** shape, 1, beam._edges)
+    return float(mean[0, 0] ** (-1 / shape))

@@ -1,0 +1,183 @@
+"""How the bending moment varies along a span, relative to its peak."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bayestimber._types import Floats
+from bayestimber.errors import InputError
+
+type Profile = Callable[[Floats], Floats]
+type Loading = str | Callable[[Any], Any]
+
+_GRID = np.linspace(0, 1, 4097)
+
+
+@dataclass(frozen=True, eq=False)
+class MomentDiagram:
+    """The ratio ``|M| / max |M|``, as a function of position over span.
+
+    Attributes
+    ----------
+    ratio
+        Maps positions from 0 to 1 onto ratios from 0 to 1.
+    peaks
+        The positions of the local maxima, the highest first. A plateau counts once.
+    corners
+        Where else the diagram is known to turn or to have a kink.
+    constant_share
+        If the diagram consists of ramps from 0 to 1 and a plateau, the plateau's share of the
+        span. It is centred on the first peak.
+    """
+
+    name: str
+    ratio: Profile
+    peaks: tuple[float, ...]
+    corners: tuple[float, ...] = ()
+    constant_share: float | None = None
+
+    @cached_property
+    def edges(self) -> Floats:
+        """The ends of the pieces on which the diagram is smooth, as far as is known."""
+        return np.unique([0.0, 1.0, *self.peaks, *self.corners])
+
+
+def _constant(u: Floats) -> Floats:
+    return np.ones_like(u)
+
+
+def _third_point(u: Floats) -> Floats:
+    return np.minimum(1, 3 * np.minimum(u, 1 - u))
+
+
+def _midspan(u: Floats) -> Floats:
+    return 2 * np.minimum(u, 1 - u)
+
+
+def _uniform(u: Floats) -> Floats:
+    return 4 * u * (1 - u)
+
+
+def _cantilever(u: Floats) -> Floats:
+    return 1 - u
+
+
+def _cantilever_uniform(u: Floats) -> Floats:
+    return (1 - u) ** 2
+
+
+def _fixed_midspan(u: Floats) -> Floats:
+    return np.abs(4 * np.minimum(u, 1 - u) - 1)
+
+
+def _fixed_uniform(u: Floats) -> Floats:
+    return np.abs(1 - 6 * u * (1 - u))
+
+
+_INFLECTION = (1 - 3**-0.5) / 2
+_NAMED = {
+    diagram.name: diagram
+    for diagram in (
+        MomentDiagram("constant", _constant, (0.5,), constant_share=1),
+        MomentDiagram("third-point", _third_point, (0.5,), (1 / 3, 2 / 3), constant_share=1 / 3),
+        MomentDiagram("midspan", _midspan, (0.5,), constant_share=0),
+        MomentDiagram("uniform", _uniform, (0.5,)),
+        MomentDiagram("cantilever", _cantilever, (0.0,), constant_share=0),
+        MomentDiagram("cantilever-uniform", _cantilever_uniform, (0.0,)),
+        MomentDiagram("fixed-midspan", _fixed_midspan, (0.5, 0, 1), (0.25, 0.75), constant_share=0),
+        MomentDiagram("fixed-uniform", _fixed_uniform, (0, 1, 0.5), (_INFLECTION, 1 - _INFLECTION)),
+    )
+}
+LOADINGS = tuple(_NAMED)
+STANDARD_LOADINGS = LOADINGS[:4]
+
+
+def checked_span(span: Any) -> float:
+    """Return the span as a float, or say why it is none."""
+    try:
+        value = float(span)
+    except (TypeError, ValueError):
+        raise InputError(f"the span must be a number, not {span!r}") from None
+    if not 0 < value < np.inf:
+        raise InputError(f"the span must be positive and finite, not {value:g}")
+    return value
+
+
+def moment_diagram(load: Loading, span: float) -> MomentDiagram:
+    """Return the diagram of a named loading, or of a function of position from 0 to ``span``."""
+    if callable(load):
+        return _own_diagram(along_span(load, span, "the moment"))
+    if isinstance(load, str) and (name := load.strip().lower().replace("_", "-")) in _NAMED:
+        return _NAMED[name]
+    raise InputError(
+        f"unknown loading {load!r}; choose from {', '.join(LOADINGS)} "
+        "(pure bending and tension are 'constant')"
+    )
+
+
+def along_span(function: Callable[[Any], Any], span: float, what: str) -> Profile:
+    """Turn a user's function of position into a checked array function of position over span."""
+    try:
+        takes_arrays = np.shape(function(_GRID * span)) == _GRID.shape
+    except (TypeError, ValueError):
+        takes_arrays = False
+    evaluate = function if takes_arrays else np.vectorize(function, otypes=[float])
+
+    def profile(u: Floats) -> Floats:
+        positions = np.ravel(u) * span
+        try:
+            values = np.asarray(evaluate(positions), dtype=float)
+        except (TypeError, ValueError, ArithmeticError) as error:
+            raise InputError(
+                f"{what} must be a function that gives a number for each position from 0 to "
+                f"{span:g}: {error}"
+            ) from error
+        if not np.isfinite(values).all():
+            position = positions[~np.isfinite(values)][0]
+            raise InputError(f"{what} is not a finite number at position {position:g}")
+        return values.reshape(np.shape(u))
+
+    return profile
+
+
+def _own_diagram(moment: Profile) -> MomentDiagram:
+    heights = np.abs(moment(_GRID))
+    if not heights.any():
+        raise InputError("the moment is zero along the whole span")
+    # Rounding keeps the noise on a plateau from counting as peaks.
+    levels = np.round(heights / heights.max(), 11)
+    starts = np.flatnonzero(np.diff(levels, prepend=-1.0))
+    runs = np.concatenate([[-1.0], levels[starts], [-1.0]])
+    summits = starts[(runs[1:-1] > runs[:-2]) & (runs[1:-1] > runs[2:])]
+    peaks = np.array([_climb(moment, _GRID[index]) for index in summits])
+    tops = np.abs(moment(peaks))
+
+    def ratio(u: Floats) -> Floats:
+        return np.minimum(np.abs(moment(u)) / tops.max(), 1)
+
+    return MomentDiagram("own diagram", ratio, tuple(peaks[np.argsort(-tops, kind="stable")]))
+
+
+def _climb(moment: Profile, position: float) -> float:
+    """Find the peak near a grid point, also where it is a corner or a jump."""
+    for reach in _GRID[1] / 16.0 ** np.arange(10):
+        nearby = np.clip(position + reach * np.linspace(-1, 1, 33), 0, 1)
+        position = float(nearby[np.argmax(np.abs(moment(nearby)))])
+    return position
+
+
+def weibull_ramp_average(reduced: Floats, shape: Floats | float) -> Floats:
+    """Return the average of ``1 - exp(-y**shape)`` over ``y`` from 0 to ``reduced``.
+
+    The usual form subtracts two nearly equal terms in the lower tail. Integrated by parts, as
+    here, the difference is never less than ``1 / (shape + 1)`` of the terms.
+    """
+    with np.errstate(over="ignore"):
+        hazard = reduced**shape
+    order = 1 + 1 / shape
+    partial_mean = special.gamma(order) * special.gammainc(order, hazard)
+    return -np.expm1(-hazard) - partial_mean / np.where(reduced > 0, reduced, 1)

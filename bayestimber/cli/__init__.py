@@ -1,1 +1,27 @@
-"""The command line: parse, call the library, print."""
+"""The command line: parse, call the library, print.
+
+Commands import the library inside their functions, so that ``--help`` is quick.
+"""
+
+import os
+from collections.abc import Sequence
+
+_THREAD_LIMITS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command line and exit: 0, 2 for bad input, 130 after Ctrl-C, and 1 otherwise."""
+    # The matrices are small, so threads only compete. One limit set by the user stands for all.
+    if not any(name in os.environ for name in _THREAD_LIMITS):
+        os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    from bayestimber.cli.exits import clean_exit
+
+    with clean_exit():
+        from bayestimber.cli.app import app
+
+        app(args=arguments, prog_name="bayestimber")

@@ -1,0 +1,124 @@
+"""Pydantic's findings, in the words of a model file."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from difflib import get_close_matches
+from typing import Any, TypeAliasType, get_args, get_origin
+
+from pydantic import BaseModel, ValidationError
+
+_MOST_SHOWN = 8
+_EXPECTED = {
+    "model_type": "a table",
+    "model_attributes_type": "a table",
+    "dict_type": "a table",
+    "list_type": "a list",
+    "tuple_type": "a list",
+    "string_type": "text in quotes",
+    "path_type": "a path in quotes",
+    "float_type": "a number",
+    "float_parsing": "a number",
+    "int_type": "a whole number",
+    "int_parsing": "a whole number",
+    "int_from_float": "a whole number",
+    "bool_type": "true or false",
+    "bool_parsing": "true or false",
+}
+
+type Location = tuple[str | int, ...]
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """Name the nearest choice, or else all of them."""
+    known = {choice.lower(): choice for choice in choices}
+    if near := get_close_matches(word.lower(), known, n=1):
+        return f"did you mean {known[near[0]]!r}?"
+    return f"choose from {', '.join(known.values())}"
+
+
+def describe(error: ValidationError, spec: type[BaseModel], content: Mapping[str, Any]) -> str:
+    """Say what is wrong with a file's content, one problem a line."""
+    found = [(_in_file(item, content), item) for item in error.errors()]
+    # A misspelt key explains the missing one, so it comes first.
+    found.sort(key=lambda entry: entry[1]["type"] != "extra_forbidden")
+    problems: dict[Location, str] = {}
+    meant: set[Location] = set()
+    for place, item in found:
+        if item["type"] == "extra_forbidden":
+            keys = _keys_at(spec, place[:-1])
+            if place[-1] in keys:
+                problems.setdefault(place, "this key does not go with the others in its table")
+                continue
+            meant.update((*place[:-1], key) for key in get_close_matches(str(place[-1]), keys, 1))
+            hint = f"; {suggestion(str(place[-1]), keys)}" if keys else ""
+            problems.setdefault(place, f"unknown key{hint}")
+        elif item["type"] in _EXPECTED and _has_deeper(place, (other for other, _ in found)):
+            continue  # The value took another of the key's forms, which has its own problem.
+        elif not (item["type"] == "missing" and place in meant):
+            problems.setdefault(place, _cause(item))
+    lines = [f"{_key(place)}: {cause}" if place else cause for place, cause in problems.items()]
+    if len(lines) > _MOST_SHOWN:
+        lines[_MOST_SHOWN:] = [f"and {len(lines) - _MOST_SHOWN} more"]
+    return lines[0] if len(lines) == 1 else "\n  ".join([f"{len(problems)} problems", *lines])
+
+
+def _has_deeper(place: Location, others: Iterable[Location]) -> bool:
+    return any(len(other) > len(place) and other[: len(place)] == place for other in others)
+
+
+def _cause(item: Mapping[str, Any]) -> str:
+    kind, value, context = item["type"], item["input"], item.get("ctx", {})
+    if kind == "missing":
+        return "this is required"
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "literal_error" and isinstance(value, str):
+        choices = context["expected"].split("'")[1::2] or [context["expected"]]
+        return f"unknown value {value!r}; {suggestion(value, choices)}"
+    cause = f"should be {_EXPECTED[kind]}" if kind in _EXPECTED else item["msg"]
+    cause = cause.removeprefix("Input ").replace(" after validation", "")
+    cause = cause.replace("Tuple should", "should").replace("List should", "should")
+    return cause if isinstance(value, dict | list) else f"{cause}, not {value!r}"
+
+
+def _in_file(item: Mapping[str, Any], content: Any) -> Location:
+    """Drop from a location the steps that name a member of a union and not a key."""
+    place = []
+    for count, step in enumerate(item["loc"], 1):
+        is_key = isinstance(content, dict) and step in content
+        is_index = isinstance(content, list) and step in range(len(content))
+        if is_key or is_index:
+            content = content[step]
+            place.append(step)
+        elif item["type"] == "missing" and count == len(item["loc"]):
+            place.append(step)
+    return tuple(place)
+
+
+def _key(place: Location) -> str:
+    """Write a location as ``loads[2].mean``, counting from 1."""
+    steps = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in place)
+    return "".join(steps).removeprefix(".")
+
+
+def _keys_at(spec: type[BaseModel], place: Location) -> list[str]:
+    return list(dict.fromkeys(key for table in _tables_at(spec, place) for key in _fields(table)))
+
+
+def _fields(table: type[BaseModel]) -> dict[str, Any]:
+    return {field.alias or name: field.annotation for name, field in table.model_fields.items()}
+
+
+def _tables_at(annotation: Any, place: Location) -> Iterator[type[BaseModel]]:
+    """Yield the models that a type allows at a location within it."""
+    origin = get_origin(annotation)
+    if isinstance(annotation, TypeAliasType):
+        yield from _tables_at(annotation.__value__, place)
+    elif origin is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        if place:
+            yield from _tables_at(_fields(annotation).get(str(place[0])), place[1:])
+        else:
+            yield annotation
+    else:
+        holds_items = isinstance(origin, type) and issubclass(origin, Mapping | Sequence)
+        for argument in get_args(annotation):
+            yield from _tables_at(argument, place[1:] if holds_items else place)

@@ -1,0 +1,1 @@
+"""Figures. Each takes and returns Matplotlib axes; Matplotlib loads on the first call."""

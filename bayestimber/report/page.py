@@ -1,0 +1,47 @@
+"""A document as HTML that needs no network and no script."""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import groupby
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from bayestimber.report.document import Block, Document, Section
+from bayestimber.report.formatting import printable
+from bayestimber.report.images import data_uri
+
+_LONG_FROM_SECTIONS = 4
+
+
+def page_html(document: Document) -> str:
+    """Return a whole page, with its styles and figures inside it."""
+    sections = [block for block in document.blocks if isinstance(block, Section)]
+    return (
+        _templates()
+        .get_template("page.html")
+        .render(document=document, contents=len(sections) >= _LONG_FROM_SECTIONS)
+    )
+
+
+def fragment_html(document: Document) -> str:
+    """Return HTML for a notebook's ``_repr_html_``. Its styles apply to itself alone."""
+    return _templates().get_template("fragment.html").render(document=document)
+
+
+def _runs(blocks: Sequence[Block]) -> list[tuple[str, list[tuple[int, Block]]]]:
+    """Number the blocks and group neighbours of one type, so that figures can share a row."""
+    groups = groupby(enumerate(blocks, 1), key=lambda entry: type(entry[1]).__name__)
+    return [(kind, list(entries)) for kind, entries in groups]
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("bayestimber.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(runs=_runs, data_uri=data_uri, text=printable)
+    return environment

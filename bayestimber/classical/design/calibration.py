@@ -1,0 +1,121 @@
+"""One total factor, or one characteristic coefficient, for a whole family of cases."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from scipy import optimize
+
+from bayestimber.classical.design.case import DesignCase
+from bayestimber.classical.design.methods import (
+    Design,
+    design_by_alpha,
+    design_by_factor,
+    design_for_beta,
+)
+from bayestimber.errors import InputError
+
+_RULES = {"k": design_by_factor, "alpha": design_by_alpha}
+_CRITERIA = ("least-squares", "minimum")
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The members that one value of k or alpha gives.
+
+    Attributes
+    ----------
+    rule
+        ``"k"`` or ``"alpha"``.
+    value
+        Its value.
+    target_beta
+        The reliability index aimed at.
+    designs
+        One for each case.
+    """
+
+    rule: str
+    value: float
+    target_beta: float
+    designs: tuple[Design, ...]
+
+    @property
+    def betas(self) -> tuple[float, ...]:
+        """The reliability index of each case."""
+        return tuple(design.beta for design in self.designs)
+
+    @property
+    def spread(self) -> float:
+        """The greatest beta less the least."""
+        return max(self.betas) - min(self.betas)
+
+
+def calibrate(
+    cases: Sequence[DesignCase],
+    beta: float,
+    rule: str = "k",
+    method: str = "form",
+    *,
+    criterion: str = "least-squares",
+) -> Calibration:
+    """Choose one k or one alpha for all the cases, and show the spread of beta that it leaves.
+
+    Parameters
+    ----------
+    cases
+        The family of members.
+    beta
+        The target reliability index.
+    rule
+        ``"k"`` for a total factor, ``"alpha"`` for a characteristic coefficient.
+    method
+        How `reliability_index` computes beta.
+    criterion
+        ``"least-squares"`` keeps the betas nearest the target, and so leaves some below it.
+        ``"minimum"`` takes the least value with which every case reaches it.
+    """
+    if rule not in _RULES:
+        raise InputError(f"unknown rule {rule!r}; choose from {', '.join(_RULES)}")
+    if criterion not in _CRITERIA:
+        raise InputError(f"unknown criterion {criterion!r}; choose from {', '.join(_CRITERIA)}")
+    if not cases:
+        raise InputError("a calibration needs at least one case")
+    tuned = [design_for_beta(case, beta, method) for case in cases]
+    return calibrate_between(cases, tuned, beta, rule, method, criterion)
+
+
+def calibrate_between(
+    cases: Sequence[DesignCase],
+    tuned: Sequence[Design],
+    beta: float,
+    rule: str,
+    method: str,
+    criterion: str,
+) -> Calibration:
+    """Calibrate, given each case's own design for the target; the answer lies among theirs."""
+    needed = []
+    for design in tuned:
+        value = design.k if rule == "k" else design.alpha
+        if value is None:
+            raise InputError(f"case {design.name}: no alpha gives beta = {beta:g}")
+        needed.append(value)
+    low, high = min(needed), max(needed)
+    if criterion == "minimum" or high - low < 1e-5:
+        return apply_rule(cases, rule, high, beta, method)
+    if rule == "alpha":
+        high = min(high, *(case._largest_alpha for case in cases))
+
+    def misfit(value: float) -> float:
+        betas = apply_rule(cases, rule, value, beta, method).betas
+        return sum((found - beta) ** 2 for found in betas)
+
+    best = optimize.minimize_scalar(misfit, bounds=(low, high), options={"xatol": 1e-3})
+    return apply_rule(cases, rule, float(best.x), beta, method)
+
+
+def apply_rule(
+    cases: Sequence[DesignCase], rule: str, value: float, beta: float, method: str
+) -> Calibration:
+    """Size every case with one value of k or alpha."""
+    designs = tuple(_RULES[rule](case, value, method) for case in cases)
+    return Calibration(rule, value, beta, designs)

@@ -1,0 +1,132 @@
+"""Paloheimo's four design methods.
+
+Method 1 fixes the total factor k, and method 3 the characteristic coefficient alpha. Methods 2
+and 4 tune k or alpha to a target beta, and so give the same member.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+from scipy import optimize
+
+from bayestimber.classical.design.case import DesignCase
+from bayestimber.classical.reliability import Reliability, reliability_index
+from bayestimber.errors import ConvergenceError, InputError
+
+_LARGEST_LOG_K = math.log(1e4)
+
+
+@dataclass(frozen=True)
+class Design:
+    """A sized member.
+
+    Attributes
+    ----------
+    name
+        The name of its case.
+    k
+        Its total factor: capacity over load, at the means.
+    alpha
+        The characteristic coefficient that gives the same size, or None if none does.
+    reliability
+        Its analysis, with the design point and any warnings.
+    """
+
+    name: str
+    k: float
+    alpha: float | None
+    reliability: Reliability
+
+    @property
+    def beta(self) -> float:
+        """Its reliability index, counting every way to fail."""
+        return self.reliability.generalized_beta
+
+
+def design_by_factor(case: DesignCase, k: float, method: str = "form") -> Design:
+    """Size a member by a fixed total factor (method 1).
+
+    Parameters
+    ----------
+    case
+        The member.
+    k
+        Capacity over load, with every variable at its mean.
+    method
+        How `reliability_index` computes beta.
+    """
+    margin = case.limit_state(k)
+    try:
+        result = reliability_index(margin, case.variables, method, correlation=case.correlation)
+    except (InputError, ConvergenceError) as error:
+        raise type(error)(f"case {case.name} at k = {k:.4g}: {error}") from error
+    return Design(case.name, k, case.alpha(k), result)
+
+
+def design_by_alpha(case: DesignCase, alpha: float, method: str = "form") -> Design:
+    """Size a member by a fixed characteristic coefficient (method 3).
+
+    Parameters
+    ----------
+    case
+        The member.
+    alpha
+        The design just balances with every variable this many sd from its mean, on its
+        unfavourable side.
+    method
+        How `reliability_index` computes beta.
+    """
+    design = design_by_factor(case, case.factor(alpha), method)
+    return Design(case.name, design.k, alpha, design.reliability)
+
+
+def design_for_beta(case: DesignCase, beta: float, method: str = "form") -> Design:
+    """Size a member to a target reliability, giving both its k (method 2) and alpha (method 4).
+
+    Parameters
+    ----------
+    case
+        The member.
+    beta
+        The target reliability index.
+    method
+        How `reliability_index` computes beta.
+
+    Raises
+    ------
+    InputError
+        If no size reaches the target, as when a normal capacity has a cv of ``1 / beta`` or more.
+    """
+    check_target(beta)
+
+    @cache
+    def design(log_k: float) -> Design:
+        return design_by_factor(case, math.exp(log_k), method)
+
+    # The first guess is right for a lognormal ratio of capacity to load.
+    low = high = min(beta * case._total_cv, 2.0)
+    step = max(low / 4, 1e-3)
+    while design(high).beta < beta:
+        if high >= _LARGEST_LOG_K:
+            raise InputError(
+                f"case {case.name}: no design reaches beta = {beta:g}; even k = 10,000 gives "
+                f"{design(high).beta:.3f}, since the capacity is too likely to be near zero"
+            )
+        low, high, step = high, min(high + step, _LARGEST_LOG_K), 2 * step
+    while design(low).beta >= beta:
+        if low <= -_LARGEST_LOG_K:
+            raise InputError(f"case {case.name}: every size exceeds beta = {beta:g}")
+        low, high, step = low - step, low, 2 * step
+    found = design(optimize.brentq(lambda log_k: design(log_k).beta - beta, low, high, xtol=1e-7))
+    if abs(found.beta - beta) > 0.02:
+        raise ConvergenceError(
+            f"case {case.name}: beta jumps past {beta:g} at k = {found.k:.4g}; try another method"
+        )
+    return found
+
+
+def check_target(beta: float) -> None:
+    """Raise `InputError` unless ``beta`` can be a target."""
+    if not 0 < beta <= 10:
+        raise InputError(f"the target beta must be above 0 and at most 10, not {beta:g}")

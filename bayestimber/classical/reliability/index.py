@@ -1,0 +1,89 @@
+"""One entry to every method."""
+
+from dataclasses import replace
+
+from bayestimber.classical.reliability.form import form
+from bayestimber.classical.reliability.integration import exact
+from bayestimber.classical.reliability.linear import closed_form, mean_value
+from bayestimber.classical.reliability.nataf import Correlation
+from bayestimber.classical.reliability.problem import Problem
+from bayestimber.classical.reliability.result import Reliability
+from bayestimber.classical.reliability.sampling import importance_sampling
+from bayestimber.classical.reliability.variables import Formula, Variables
+from bayestimber.errors import InputError
+
+_DETERMINISTIC = {
+    "closed-form": closed_form,
+    "mean-value": mean_value,
+    "form": form,
+    "exact": exact,
+}
+METHODS = (*_DETERMINISTIC, "importance-sampling")
+
+
+def check_method(method: str) -> str:
+    """Return ``method``, or raise `InputError` if there is no such method."""
+    if method not in METHODS:
+        raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+    return method
+
+
+def reliability_index(
+    limit_state: Formula,
+    variables: Variables,
+    method: str = "form",
+    *,
+    correlation: Correlation = None,
+    samples: int = 100_000,
+    seed: int = 1,
+) -> Reliability:
+    """Return the reliability index and failure probability of a limit state.
+
+    Parameters
+    ----------
+    limit_state
+        The margin, which fails at or below zero: a function that takes the variables by name,
+        or a formula as text. A function need not accept arrays, but is quicker if it does.
+    variables
+        Each name with a frozen SciPy distribution, a combined load or a number.
+    method
+        ``"form"``: the first-order reliability method. ``"closed-form"``: for a margin that
+        is linear in normal variables. ``"mean-value"``: linearized at the means. ``"exact"``:
+        numerical integration over one or two random variables. ``"importance-sampling"``:
+        an unbiased estimate with its standard error.
+    correlation
+        Pearson correlations of the variables, as ``{("a", "b"): 0.6}`` or as a matrix over the
+        random variables in their order. Their normal scores are jointly normal (Nataf's model).
+    samples, seed
+        The size and seed of importance sampling.
+
+    Returns
+    -------
+    Reliability
+        With ``beta``, ``pf``, ``design_point``, ``sensitivities`` and ``warnings``.
+
+    Raises
+    ------
+    InputError
+        If a variable, a correlation or the limit state is impossible, or the method cannot
+        treat it.
+    ConvergenceError
+        If the method reaches no answer, as when there is no design point.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> variables = {"r": stats.norm(40, 4), "s": stats.norm(20, 3)}
+    >>> round(reliability_index(lambda r, s: r - s, variables).beta, 6)
+    4.0
+    """
+    check_method(method)
+    problem = Problem(limit_state, variables, correlation)
+    if method in _DETERMINISTIC:
+        result = _DETERMINISTIC[method](problem)
+    else:
+        result = importance_sampling(problem, samples, seed)
+    if problem.idle:
+        unused = f"The limit state does not use {', '.join(map(str, problem.idle))}."
+        result = replace(result, warnings=(*result.warnings, unused))
+    return result

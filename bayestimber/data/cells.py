@@ -1,0 +1,51 @@
+"""Single cells: their tidy text, the spellings of a blank, and how messages quote them."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+_BLANKS = {"", "na", "n/a", "n.a.", "n.a", "#n/a", "#na", "#nv", "nan", "<na>", "null", "none"}
+_BLANKS |= {"nil", "missing", "nd", "n.d.", "n/d", "k.a.", "\\n", "-", "--", "---", "–", "—"}
+_BLANKS |= {".", "?"}
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+
+
+def tidy(cell: object) -> str:
+    """Return a cell's text without stray spaces or invisible characters."""
+    if isinstance(cell, float):
+        return "" if cell != cell else repr(float(cell)).removesuffix(".0")
+    text = str(cell)
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    # Exports write ="1.10" so that a spreadsheet keeps the text.
+    if text.startswith('="') and text.endswith('"'):
+        text = text[2:-1]
+    return " ".join(text.split())
+
+
+def is_blank(text: str) -> bool:
+    """Tell whether tidy text stands for a missing value."""
+    return text.lower() in _BLANKS
+
+
+def fold(text: str) -> str:
+    """Reduce tidy text to what is left when case and spacing do not count."""
+    # A space between digits is kept: "1 1/2" is not "11/2".
+    return re.sub(r"(?<!\d) | (?!\d)", "", text.casefold())
+
+
+def quote(text: object) -> str:
+    """Quote a user's text for a message, shortened if it is long."""
+    text = tidy(text)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listing(items: Sequence[object], most: int = 8) -> str:
+    """Join the first items with commas, and count the others."""
+    shown = ", ".join(str(item) for item in items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def counted(n: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 row" or "2,500 rows"."""
+    return f"{n:,} {noun}" + ("" if n == 1 else "s")

@@ -1,0 +1,222 @@
+"""One column of a user's table, read as numbers, text or status with errors that name the row."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from bayestimber._types import Booleans, Floats, Integers
+from bayestimber.data.cells import counted, is_blank, listing, quote, tidy
+from bayestimber.data.numerals import NumberStyle, Numeral, parse_numeral
+from bayestimber.data.status import Status, parse_statuses
+from bayestimber.data.units import same_unit
+from bayestimber.errors import InputError
+
+
+class Measurements(NamedTuple):
+    """A column's numbers (NaN where blank), with 1 in ``bound`` for ">40" and -1 for "<30"."""
+
+    values: Floats
+    bound: Integers
+    unit: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """The cells of one column, and where each came from.
+
+    Attributes
+    ----------
+    cells
+        Floats, or objects that are each text or a float.
+    rows
+        What the user calls each row: its number in a file, or its label in a DataFrame.
+    source
+        The table's name; empty for a bare array.
+    row_word
+        "row", "index" or "position".
+    unit
+        The unit of stress that the header or a units row gives.
+    """
+
+    name: str
+    cells: NDArray[Any]
+    rows: NDArray[Any]
+    source: str = ""
+    row_word: str = "row"
+    unit: str | None = None
+    style: NumberStyle = field(default_factory=NumberStyle)
+
+    def select(self, keep: Booleans | Integers) -> "Column":
+        """Return the column of the chosen rows."""
+        return replace(self, cells=self.cells[keep], rows=self.rows[keep])
+
+    def refuse(self, bad: Booleans, problem: str) -> None:
+        """Raise an `InputError` that names the first bad cell, if there is one.
+
+        ``problem`` continues a sentence that begins with the cell, as in "is not positive."
+        """
+        if not bad.any():
+            return
+        first, *_ = found = np.flatnonzero(bad)
+        row = f"{self.row_word} {self.rows[first]}"
+        place = f"{self.name}, {row}"
+        if self.source:
+            place = f"{self.source}, {row}, column {quote(self.name)}"
+        text = tidy(self.cells[first])
+        message = f"{place}: {quote(text) if text else 'a missing value'} {problem}"
+        if found.size > 1:
+            others = listing(self.rows[found[1:]].tolist(), 5)
+            message += f" Likewise {counted(found.size - 1, 'other')} ({self.row_word} {others})."
+        raise InputError(message)
+
+    @cached_property
+    def distinct(self) -> tuple[Integers, list[str]]:
+        """Each cell's place in the list of different cells, and that list as tidy text."""
+        codes, cells = self._factors
+        return codes, [tidy(cell) for cell in cells]
+
+    @cached_property
+    def _factors(self) -> tuple[Integers, list[Any]]:
+        codes, cells = pd.factorize(self.cells, use_na_sentinel=False)
+        return codes.astype(np.int64), cells.tolist()
+
+    @cached_property
+    def blank(self) -> Booleans:
+        """Which cells are empty, "NA" or the like."""
+        if self.cells.dtype != object:
+            return np.isnan(self.cells)
+        codes, texts = self.distinct
+        return np.array([is_blank(text) for text in texts], dtype=bool)[codes]
+
+    def text(self) -> NDArray[np.object_]:
+        """Return the cells as text without stray spaces; an empty cell is ""."""
+        codes, texts = self.distinct
+        return np.array(texts, dtype=object)[codes]
+
+    def numbers(self, *, blanks: bool = False, positive: bool = False) -> Floats:
+        """Return finite numbers. With ``blanks``, a missing one is NaN and not an error."""
+        values, bound, *_ = self.measurements()
+        self.refuse((bound != 0) | np.isinf(values), "is not a plain, finite number.")
+        if not blanks:
+            self.refuse(np.isnan(values), "stands where a number is needed.")
+        if positive:
+            self.refuse(values <= 0, "is not positive.")
+        return values
+
+    def measurements(self) -> Measurements:
+        """Return numbers that may be blank, infinite or bounds such as ">40"."""
+        if self.cells.dtype != object:
+            return Measurements(self.cells.copy(), np.zeros(self.cells.size, np.int64), self.unit)
+        codes, texts = self.distinct
+        parsed = [
+            Numeral(cell, cell) if isinstance(cell, float) else parse_numeral(text)
+            for cell, text in zip(self._factors[1], texts, strict=True)
+        ]
+        unread = np.array([numeral is None for numeral in parsed], dtype=bool)[codes]
+        self.refuse(unread & ~self.blank, "is not a number.")
+        numerals = [numeral or Numeral(np.nan, np.nan) for numeral in parsed]
+        unit = self._only_unit(numerals)
+        point = np.array([numeral.point for numeral in numerals])[codes]
+        comma = np.array([numeral.comma for numeral in numerals])[codes]
+        bound = np.array([numeral.bound for numeral in numerals], dtype=np.int64)[codes]
+        values, notes = self._choose_decimal_mark(point, comma, unit)
+        return Measurements(values, bound, unit, notes)
+
+    def _only_unit(self, numerals: list[Numeral]) -> str | None:
+        written = dict.fromkeys(numeral.unit for numeral in numerals if numeral.unit)
+        unit = self.unit or next(iter(written), None)
+        if unit and (others := {other for other in written if not same_unit(unit, other)}):
+            differs = np.array([numeral.unit in others for numeral in numerals])
+            self.refuse(differs[self.distinct[0]], f"is not in {unit}; use one unit in a column.")
+        return unit
+
+    def _choose_decimal_mark(
+        self, point: Floats, comma: Floats, unit: str | None
+    ) -> tuple[Floats, tuple[str, ...]]:
+        needs_point = np.isnan(comma) & ~np.isnan(point)
+        needs_comma = np.isnan(point) & ~np.isnan(comma)
+        either = (point < comma) | (point > comma)
+        mark, reason = self.style.stated, "--decimal says otherwise"
+        if mark is None and (needs_point.any() or needs_comma.any()):
+            mark = "." if needs_point.sum() >= needs_comma.sum() else ","
+            reason = "the rest of the column does not. Use one decimal mark throughout"
+        if mark is None and either.any():
+            first = int(np.argmax(either))
+            marks = {
+                self.style.settle(separator, unit)
+                for separator, used in ((".", point < comma), (",", point > comma))
+                if used.any()
+            }
+            if len(marks) > 1 or None in marks:
+                self.refuse(
+                    np.arange(point.size) == first,
+                    f"is {point[first]:g} with --decimal point, but {comma[first]:g} with "
+                    "--decimal comma. Give one of the two.",
+                )
+            mark = marks.pop()
+        if mark == ",":
+            self.refuse(needs_point, f"has a decimal point or a thousands comma, but {reason}.")
+            values, telling = comma, needs_comma | either
+        else:
+            self.refuse(needs_comma, f"has a decimal comma or a thousands point, but {reason}.")
+            values, telling = point, point > comma
+        if not telling.any():
+            return values, ()
+        first = int(np.argmax(telling))
+        example = f"{quote(self.cells[first])} is read as {values[first]:.10g}"
+        return values, (f"In column {quote(self.name)}, {example} (--decimal sets the mark).",)
+
+    @cached_property
+    def statuses(self) -> Integers:
+        """What each cell says as a `Status`."""
+        codes, texts = self.distinct
+        return np.array(parse_statuses(texts), dtype=np.int64)[codes]
+
+    def survived(self, *, true_means_survived: bool, may_be_blank: Any = False) -> Booleans:
+        """Return which pieces survived. A word such as "broke" means what it says either way."""
+        statuses = self.statuses
+        meaning = "survived" if true_means_survived else "broke"
+        advice = f"Use 1 or true for a piece that {meaning} and 0 or false for the others, or the "
+        advice += "words 'broke' and 'survived'."
+        self.refuse(statuses == Status.UNKNOWN, f"is not a status. {advice}")
+        self.refuse(
+            (statuses == Status.BLANK) & ~np.asarray(may_be_blank),
+            f"does not say whether the piece broke. {advice}",
+        )
+        flag = Status.YES if true_means_survived else Status.NO
+        return np.isin(statuses, [flag, Status.SURVIVED, Status.PASSED])
+
+
+def as_cells(values: pd.Series) -> NDArray[Any]:
+    """Convert a Series of any type to what a `Column` holds."""
+    if values.dtype.kind in "iuf":
+        if values.dtype.kind == "f" and getattr(values.dtype, "itemsize", 8) < 8:
+            # Through text, a float32 40.1 stays 40.1 and equals the same limit given as a float.
+            return (
+                values.to_numpy(f"f{values.dtype.itemsize}", na_value=np.nan)
+                .astype(str)
+                .astype(float)
+            )
+        return values.to_numpy(float, na_value=np.nan)
+    cells = np.empty(len(values), dtype=object)
+    cells[:] = [
+        "" if missing else as_cell(value)
+        for value, missing in zip(values.tolist(), values.isna().tolist(), strict=True)
+    ]
+    return cells
+
+
+def as_cell(value: object) -> str | float:
+    """Keep a number as a float, and turn everything else into text."""
+    if type(value) is str or type(value) is float:
+        return value
+    if isinstance(value, np.floating):
+        return float(str(value))
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return "" if value is np.ma.masked else str(value)

@@ -21,7 +21,7 @@ from bayestimber.laws.derived import (
 )
 
 _STEP = 0.05
-_SCORES = _STEP * np.arange(-500, 501)
+_SCORES: Floats = _STEP * np.arange(-500, 501, dtype=np.float64)
 # Diagonals further out than these add nothing at the scores that are tabulated.
 _DIAGONALS = np.arange(-660, 661, 2)
 _LARGEST_SCORE = 22
@@ -154,7 +154,7 @@ class _Sum(TabulatedLaw):
 
         size = _SCORES.size
         crossings = np.full((_DIAGONALS.size, targets.size), np.nan)
-        for row, offset in enumerate(_DIAGONALS):
+        for row, offset in enumerate(_DIAGONALS.tolist()):
             i = np.arange(max(0, offset), min(size, size + offset))
             stretched = resolved(a[i] + b[i - offset], 1e-14)
             usable = rising(stretched)

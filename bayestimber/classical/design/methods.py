@@ -105,7 +105,7 @@ def design_for_beta(case: DesignCase, beta: float, method: str = "form") -> Desi
         return design_by_factor(case, math.exp(log_k), method)
 
     # The first guess is right for a lognormal ratio of capacity to load.
-    low = high = min(beta * case._total_cv, 2.0)
+    low = high = min(beta * (case._total_cv if case._total_cv > 1e-6 else 0.03), 2.0)
     step = max(low / 4, 1e-3)
     while design(high).beta < beta:
         if high >= _LARGEST_LOG_K:
@@ -118,7 +118,9 @@ def design_for_beta(case: DesignCase, beta: float, method: str = "form") -> Desi
         if low <= -_LARGEST_LOG_K:
             raise InputError(f"case {case.name}: every size exceeds beta = {beta:g}")
         low, high, step = low - step, low, 2 * step
-    found = design(optimize.brentq(lambda log_k: design(log_k).beta - beta, low, high, xtol=1e-7))
+    # Bounded laws can make beta infinite, which would stall the root finder.
+    root = optimize.brentq(lambda log_k: min(design(log_k).beta, 40) - beta, low, high, xtol=1e-7)
+    found = design(root)
     if abs(found.beta - beta) > 0.02:
         raise ConvergenceError(
             f"case {case.name}: beta jumps past {beta:g} at k = {found.k:.4g}; try another method"

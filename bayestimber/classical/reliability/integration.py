@@ -16,6 +16,7 @@ from bayestimber._types import Floats
 from bayestimber.classical.reliability.problem import Problem, probe_points
 from bayestimber.classical.reliability.result import Reliability
 from bayestimber.classical.reliability.sampling import check_defined
+from bayestimber.classical.reliability.search import survey
 from bayestimber.errors import ConvergenceError, InputError
 from bayestimber.laws.derived import SCORE_LIMIT, log_normal_density
 
@@ -35,7 +36,8 @@ def exact(problem: Problem) -> Reliability:
         if smaller > 1e10 * math.exp(-(radius**2) / 2):
             break
     check_defined(masses[_UNDEFINED], smaller)
-    if error > 1e-3 * smaller:
+    # A failing patch can be small enough to lie between the lines.
+    if error > 1e-3 * smaller or (smaller == 0 and survey(problem).points):
         raise ConvergenceError(
             "the integral did not converge; use the method 'importance-sampling'"
         )
@@ -43,7 +45,7 @@ def exact(problem: Problem) -> Reliability:
     pf = smaller if side > 0 else 1 - smaller
     warnings = []
     if smaller == 0:
-        warnings.append("The limit state keeps one sign up to 37 standard deviations out.")
+        warnings.append("No change of sign was found up to 37 standard deviations out.")
     beta = float(-side * special.ndtri(smaller))
     return Reliability(beta, float(pf), "exact", pf_error=error, warnings=tuple(warnings))
 

@@ -133,6 +133,11 @@ def test_a_circle_of_design_points_is_flagged():
     assert_within_error(reliability_index(text, STANDARD, "importance-sampling"), math.exp(-8))
 
 
+def test_a_tiny_failing_patch_is_not_integrated_to_zero():
+    with pytest.raises(ConvergenceError):
+        reliability_index("(x - 2.03)**2 + (y - 1.1)**2 - 0.05**2", STANDARD, "exact")
+
+
 def changes_its_argument(r, s):
     r -= s
     return r

@@ -1,0 +1,206 @@
+"""The kind "reliability": the reliability index of a limit state."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from bayestimber.classical.reliability import parse_expression, reliability_index
+from bayestimber.classical.reliability.variables import NamedFunction
+from bayestimber.errors import ConvergenceError, InputError
+from bayestimber.modelfiles.formula_schema import (
+    CorrelationSpec,
+    Method,
+    check_names,
+    correlation_pairs,
+)
+from bayestimber.modelfiles.load_schema import LoadSpec, law_or_number
+from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Strict
+from bayestimber.report.document import Block, Caveat, Document, Paragraph
+from bayestimber.report.reliability import (
+    reliability_blocks,
+    reliability_summary,
+    resistance_section,
+    resistance_summary,
+)
+
+if TYPE_CHECKING:
+    from bayestimber.inference.fitting import Fit
+
+
+class FittedSpec(Strict):
+    """A strength fitted to a table of tests. The columns are named as for `read`."""
+
+    data: str
+    model: str = "weibull@20"
+    group: str | None = None
+    strength: str | None = None
+    grade: str | list[str] | None = None
+    censored: str | None = None
+    broken: str | None = None
+
+
+def _form_of(value: Any) -> str:
+    if not isinstance(value, dict):
+        return "a number"
+    return "a fit" if "data" in value or "model" in value else "a law"
+
+
+type VariableSpec = Annotated[
+    Annotated[LoadSpec, Tag("a law")]
+    | Annotated[FittedSpec, Tag("a fit")]
+    | Annotated[float, Tag("a number")],
+    Discriminator(_form_of),
+]
+
+
+class SafetyFactorSpec(Strict):
+    """A fitted variable against a load variable, apart from the limit state."""
+
+    resistance: str
+    load: str
+    target_beta: float = Field(gt=0, le=10)
+    strength_factor: float = Field(1.0, gt=0)
+    exceed: float = Field(0.02, gt=0, lt=1)
+
+
+class Spec(ModelFile):
+    limit_state: str
+    variables: dict[str, VariableSpec] = Field(min_length=1, max_length=100)
+    definitions: dict[str, str] = Field(default_factory=dict)
+    correlations: tuple[CorrelationSpec, ...] = ()
+    methods: tuple[Method, ...] = Field(("form",), min_length=1)
+    samples: int = Field(100_000, ge=100, le=10**8)
+    seed: int = Field(1, ge=0)
+    safety_factor: SafetyFactorSpec | None = None
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        check_names(self.variables, self.definitions)
+        formula = parse_expression(self.limit_state, self.definitions)
+        NamedFunction(formula, list(self.variables), "the limit state")
+        if wanted := self.safety_factor:
+            if not isinstance(self.variables.get(wanted.resistance), FittedSpec):
+                raise InputError("safety_factor.resistance must name a variable that has data")
+            if not isinstance(self.variables.get(wanted.load), LoadSpec | float):
+                raise InputError("safety_factor.load must name a variable that is a law or number")
+            if any(
+                {*pair.between} == {wanted.resistance, wanted.load} for pair in self.correlations
+            ):
+                raise InputError("safety_factor needs a load that is independent of the resistance")
+        return self
+
+
+@dataclass(frozen=True)
+class _Fitted:
+    fit: "Fit"
+    law: Any
+    summary: dict[str, Any]
+    blocks: list[Block]
+
+
+def run(spec: Spec, context: Context) -> Outcome:
+    """Fit the variables that have data, then analyse the limit state by each method."""
+    fitted, variables, laws = {}, {}, {}
+    for name, stated in spec.variables.items():
+        if isinstance(stated, FittedSpec):
+            try:
+                fitted[name] = _fit(name, stated, spec.seed, context)
+            except InputError as error:
+                raise InputError(f"variables.{name}: {error}") from error
+            variables[name], laws[name] = fitted[name].law, f"{stated.model} fit"
+        else:
+            variables[name] = law_or_number(stated)
+            if isinstance(stated, LoadSpec):
+                repeats = f", greatest of {stated.periods:g}" if stated.periods else ""
+                laws[name] = stated.law + repeats
+
+    formula = parse_expression(spec.limit_state, spec.definitions)
+    results = []
+    for method in dict.fromkeys(spec.methods):
+        try:
+            results.append(
+                reliability_index(
+                    formula,
+                    variables,
+                    method,
+                    correlation=correlation_pairs(spec.correlations),
+                    samples=spec.samples,
+                    seed=spec.seed,
+                )
+            )
+        except ConvergenceError as error:
+            raise ConvergenceError(f"method '{method}': {error}") from error
+
+    summary: dict[str, Any] = {
+        "limit_state": spec.limit_state,
+        "seed": spec.seed,
+        "methods": {result.method: reliability_summary(result) for result in results},
+        "fits": {name: found.summary for name, found in fitted.items()},
+        "safety_factor": None,
+    }
+    blocks = [
+        Paragraph(_statement(spec)),
+        *(block for found in fitted.values() for block in found.blocks),
+        *reliability_blocks(results, variables, laws),
+    ]
+    if wanted := spec.safety_factor:
+        from bayestimber.assessment.resistance import assess_resistance
+
+        assessment = assess_resistance(
+            fitted[wanted.resistance].fit,
+            variables[wanted.load],
+            wanted.target_beta,
+            strength_factor=wanted.strength_factor,
+            exceed=wanted.exceed,
+        )
+        summary["safety_factor"] = resistance_summary(assessment)
+        title = f"{wanted.strength_factor:g} × {wanted.resistance} against {wanted.load} alone"
+        blocks.append(resistance_section(assessment, title, wanted.exceed))
+    return Outcome(summary, Document(spec.title or "Reliability of a limit state", blocks))
+
+
+def _statement(spec: Spec) -> str:
+    text = f"Failure is {' '.join(spec.limit_state.split())} ≤ 0"
+    if spec.definitions:
+        text += ", where " + "; ".join(f"{k} = {v}" for k, v in spec.definitions.items())
+    for pair in spec.correlations:
+        text += f". The correlation of {' and '.join(pair.between)} is {pair.value:g}"
+    return text + "."
+
+
+def _fit(name: str, spec: FittedSpec, seed: int, context: Context) -> _Fitted:
+    # Imported here, so that a file without data never loads PyMC.
+    from bayestimber.assessment.resistance import predictive_law
+    from bayestimber.data.reading import read
+    from bayestimber.inference.fitting import fit
+
+    columns = spec.model_dump(include={"strength", "grade", "censored", "broken"})
+    data = read(context.folder / spec.data, **columns)
+    group = next(iter(data.groups)) if spec.group is None and len(data.groups) == 1 else spec.group
+    if group is None or group not in data.groups:
+        raise InputError(f"group must name one of {', '.join(map(repr, data.groups))}")
+    sample = data.groups[group]
+    result = fit(sample, spec.model, seed=seed)
+    warnings = [*data.warnings, *result.warnings]
+    summary = {
+        "source": data.source,
+        "group": group,
+        "simulated": data.simulated,
+        "model": spec.model,
+        "n": sample.n,
+        "n_censored": sample.n_censored,
+        "notes": list(data.notes),
+        "warnings": warnings,
+    }
+    text = (
+        f"{name} is the posterior predictive strength of {spec.model}, fitted to {sample.n} "
+        f"{'simulated ' if data.simulated else ''}pieces ({sample.n_censored} censored) of group "
+        f"{group} in {data.source}. It is short-term strength, as tested, and counts the "
+        "uncertainty of the parameters but not that of the choice of model."
+    )
+    if "@" in spec.model:
+        text += " A tail fit describes the weak pieces only: its mean is not that of the sample."
+    blocks: list[Block] = [Paragraph(text), *map(Paragraph, data.notes)]
+    blocks += [Caveat(f"{name}: {warning}") for warning in warnings]
+    return _Fitted(result, predictive_law(result), summary, blocks)

@@ -40,6 +40,9 @@ def describe(error: ValidationError, spec: type[BaseModel], content: Mapping[str
     found = [(_in_file(item, content), item) for item in error.errors()]
     # A misspelt key explains the missing one, so it comes first.
     found.sort(key=lambda entry: entry[1]["type"] != "extra_forbidden")
+    # Where a key has several forms, only the one that the value took has anything to say.
+    taken = {place[:depth] for place, _ in found for depth in range(len(place))}
+    taken |= {place for place, item in found if item["type"] not in _EXPECTED}
     problems: dict[Location, str] = {}
     meant: set[Location] = set()
     for place, item in found:
@@ -51,18 +54,14 @@ def describe(error: ValidationError, spec: type[BaseModel], content: Mapping[str
             meant.update((*place[:-1], key) for key in get_close_matches(str(place[-1]), keys, 1))
             hint = f"; {suggestion(str(place[-1]), keys)}" if keys else ""
             problems.setdefault(place, f"unknown key{hint}")
-        elif item["type"] in _EXPECTED and _has_deeper(place, (other for other, _ in found)):
-            continue  # The value took another of the key's forms, which has its own problem.
+        elif item["type"] in _EXPECTED and place in taken:
+            continue
         elif not (item["type"] == "missing" and place in meant):
             problems.setdefault(place, _cause(item))
     lines = [f"{_key(place)}: {cause}" if place else cause for place, cause in problems.items()]
     if len(lines) > _MOST_SHOWN:
         lines[_MOST_SHOWN:] = [f"and {len(lines) - _MOST_SHOWN} more"]
     return lines[0] if len(lines) == 1 else "\n  ".join([f"{len(problems)} problems", *lines])
-
-
-def _has_deeper(place: Location, others: Iterable[Location]) -> bool:
-    return any(len(other) > len(place) and other[: len(place)] == place for other in others)
 
 
 def _cause(item: Mapping[str, Any]) -> str:

@@ -1,0 +1,39 @@
+"""Every bundled model file runs as it is."""
+
+import json
+import re
+import tomllib
+from urllib.parse import unquote
+from xml.etree import ElementTree
+
+import pytest
+
+from bayestimber.data.bundled import bundled_root
+
+MODELS = sorted((bundled_root() / "models").rglob("*.toml"))
+
+
+@pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
+def test_model_file_runs(path, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("BAYESTIMBER_DEBUG", "1")
+    status, printed, notes = command("run", path, "--out", "out")
+    assert status == 0
+    assert notes.splitlines()[-1].startswith("Wrote")
+    assert "Warning:" not in notes
+    assert re.search(r"\d", printed)
+    assert max(map(len, printed.splitlines())) <= 100
+    assert not re.search(r"\bnan\b|np\.float", printed)
+
+    text = (tmp_path / "out" / "summary.json").read_text("utf-8")
+    summary = json.loads(text, parse_constant=pytest.fail)
+    assert summary.pop("format") == 1
+    assert summary.pop("kind") == tomllib.loads(path.read_text("utf-8")).get("kind", "analysis")
+    assert summary
+
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert "<table>" in page
+    assert "<img " in page
+    assert not re.search(r'<script|(src|href)="(?!data:|#)', page)
+    for drawing in re.findall(r'src="data:image/svg\+xml,([^"]*)"', page):
+        assert ElementTree.fromstring(unquote(drawing)).tag.endswith("svg")

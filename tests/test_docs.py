@@ -1,0 +1,48 @@
+"""The Python examples of each page run, in order and in one namespace."""
+
+import re
+import sys
+import textwrap
+import types
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+BLOCK = re.compile(r"^( *)```python[^\n]*\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def examples(text):
+    """Each block, padded so that a traceback gives its line in the page."""
+    return [
+        "\n" * text.count("\n", 0, match.start(2)) + textwrap.dedent(match[2])
+        for match in BLOCK.finditer(text)
+    ]
+
+
+def test_examples_are_found_with_their_line_numbers():
+    text = "```python\na = 1\n```\n```sh\nls\n```\n- item\n  ```python\n  b = 2\n  ```\n"
+    assert examples(text) == ["\na = 1\n", "\n" * 8 + "b = 2\n"]
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=name
+)
+def test_examples_run(page, tmp_path, monkeypatch):
+    text = page.read_text("utf-8")
+    assert len(examples(text)) == text.count("```python")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    module = types.ModuleType("example")
+    monkeypatch.setitem(sys.modules, "example", module)
+    try:
+        for source in examples(text):
+            exec(compile(source, str(page), "exec"), vars(module))
+    finally:
+        if pyplot := sys.modules.get("matplotlib.pyplot"):
+            pyplot.close("all")

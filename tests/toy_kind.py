@@ -1,0 +1,55 @@
+"""A small kind of model file, for testing what all kinds share."""
+
+import logging
+import sys
+import time
+import warnings
+from typing import Literal
+
+import numpy as np
+
+from bayestimber.errors import ConvergenceError, InputError
+from bayestimber.modelfiles.schema import LawSpec, ModelFile, Outcome, Strict
+from bayestimber.report.document import Document, Paragraph
+from bayestimber.report.output import text_writer
+
+ERRORS = {"input": InputError, "convergence": ConvergenceError, "bug": ZeroDivisionError}
+
+
+class Case(Strict):
+    span: float
+    loads: dict[str, float | LawSpec] | None = None
+
+
+class Spec(ModelFile):
+    cases: tuple[Case, ...] = ()
+    method: Literal["exact", "random"] = "exact"
+    error: str | None = None
+    waits: bool = False
+
+
+def run(spec, context):
+    if spec.error:
+        raise ERRORS[spec.error]("it went wrong")
+    print("chatter")
+    logging.getLogger("bayestimber.toy").info("Compiling")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always")
+        warnings.warn("take care", stacklevel=1)
+    while spec.waits:
+        # As a sampler does, which returns the draws made so far.
+        try:
+            context.progress("Sampling [/]", 1, 7)
+            time.sleep(0.02)
+        except KeyboardInterrupt:
+            break
+    summary = {"pf": np.float64("nan"), "n": np.int64(3), "scheduler": context.scheduler}
+    files = {"folder.txt": text_writer(str(context.folder))}
+    return Outcome(summary, Document("Toy", [Paragraph("β is 3")]), files=files)
+
+
+if __name__ == "__main__":
+    from bayestimber.cli import main
+
+    sys.modules["bayestimber.modelfiles.analysis"] = sys.modules[__name__]
+    main()

@@ -12,7 +12,7 @@ from bayestimber._types import Booleans, Floats, Integers
 from bayestimber.data.cells import counted, is_blank, listing, quote, tidy
 from bayestimber.data.numerals import NumberStyle, Numeral, parse_numeral
 from bayestimber.data.status import Status, parse_statuses
-from bayestimber.data.units import same_unit
+from bayestimber.data.units import same_unit, stress_unit
 from bayestimber.errors import InputError
 
 
@@ -108,8 +108,11 @@ class Column:
             self.refuse(values <= 0, "is not positive.")
         return values
 
-    def measurements(self) -> Measurements:
-        """Return numbers that may be blank, infinite or bounds such as ">40"."""
+    def measurements(self, likely_unit: str | None = None) -> Measurements:
+        """Return numbers that may be blank, infinite or bounds such as ">40".
+
+        Where the column gives no unit, ``likely_unit`` helps to settle the decimal mark.
+        """
         if self.cells.dtype != object:
             return Measurements(self.cells.copy(), np.zeros(self.cells.size, np.int64), self.unit)
         codes, texts = self.distinct
@@ -124,7 +127,9 @@ class Column:
         point = np.array([numeral.point for numeral in numerals])[codes]
         comma = np.array([numeral.comma for numeral in numerals])[codes]
         bound = np.array([numeral.bound for numeral in numerals], dtype=np.int64)[codes]
-        values, notes = self._choose_decimal_mark(point, comma, unit)
+        values, notes = self._choose_decimal_mark(
+            point, comma, unit or stress_unit(likely_unit or "")
+        )
         return Measurements(values, bound, unit, notes)
 
     def _only_unit(self, numerals: list[Numeral]) -> str | None:

@@ -1,0 +1,130 @@
+"""Give each column its role, and keep the rows that are pieces."""
+
+from collections.abc import Iterable, Mapping
+from numbers import Integral
+
+import numpy as np
+
+from bayestimber.data import roles
+from bayestimber.data.cells import counted, fold, listing, quote
+from bayestimber.data.column import Column
+from bayestimber.data.selection import summary_rows
+from bayestimber.data.status import Status
+from bayestimber.data.table import ColumnName, Table
+from bayestimber.errors import InputError
+
+type Names = ColumnName | Iterable[ColumnName] | None
+# The columns of each role, by their place in the table, which outlasts a selection of rows.
+type Roles = dict[str, list[int]]
+
+
+def option_of(role: str) -> str:
+    """Return the command-line flag of a role."""
+    return "--" + role.replace("_", "-")
+
+
+def one_name(name: ColumnName | None, option: str) -> list[ColumnName]:
+    """Check an option that takes at most one column."""
+    if name is None:
+        return []
+    if not isinstance(name, str | Integral) or isinstance(name, bool):
+        raise InputError(f"{option} takes a column's name or number, not a {type(name).__name__}.")
+    return [name]
+
+
+def several_names(names: Names, option: str) -> list[ColumnName]:
+    """Check an option that takes any number of columns."""
+    if isinstance(names, Iterable) and not isinstance(names, str):
+        return [name for each in names for name in one_name(each, option)]
+    return one_name(names, option)
+
+
+def free_columns(table: Table, places: Roles) -> list[Column]:
+    """Return the columns that have no role."""
+    taken = {place for found in places.values() for place in found}
+    return [column for place, column in enumerate(table.columns) if place not in taken]
+
+
+def place_columns(table: Table, named: Mapping[str, list[ColumnName]], find_grade: bool) -> Roles:
+    """Find the named columns, and the strength and grade if they are not named."""
+    places: Roles = {}
+    role_at: dict[int, str] = {}
+    for role, names in named.items():
+        for name in names:
+            place = table.columns.index(table.column(name, option_of(role)))
+            if place not in role_at:
+                role_at[place] = role
+                places.setdefault(role, []).append(place)
+            elif role_at[place] != role:
+                raise InputError(
+                    f"Column {quote(name)} is given to both {option_of(role_at[place])} and "
+                    f"{option_of(role)}."
+                )
+    if "strength" not in places:
+        found = roles.find_strength(table, free_columns(table, places))
+        places = {"strength": [table.columns.index(found)], **places}
+    if find_grade and (grades := roles.find_grade(table, free_columns(table, places))):
+        places["grade"] = [table.columns.index(grades[0])]
+    return places
+
+
+def keep_pieces(table: Table, places: Roles, notes: list[str], warnings: list[str]) -> Table:
+    """Leave out summary rows and rows without a strength, and say so."""
+    strength = table.columns[places["strength"][0]]
+
+    def which(rows: np.ndarray) -> str:
+        labels = table.rows[rows].tolist()
+        return f"{counted(len(labels), 'row')} ({strength.row_word} {listing(labels)})"
+
+    blank = strength.blank.copy()
+    if "upper" in places:
+        blank &= table.columns[places["upper"][0]].blank
+    grades = [table.columns[place] for place in places.get("grade", [])]
+    summary = summary_rows(table, strength, grades) & ~blank
+    if (blank | summary).all():
+        raise InputError(f"{table.source}: column {quote(strength.name)} has no strengths.")
+    if summary.any():
+        warnings.append(f"Left out {which(summary)} labelled as a mean, total or other summary.")
+    if blank.any():
+        notes.append(f"Left out {which(blank)} without a strength.")
+        if (survivors := blank & _marked_as_survivors(table, places)).any():
+            warnings.append(
+                f"Survivors without a stress are left out, in {which(survivors)}, so the rest look "
+                "weaker than the grade is. Enter the stress that each survived."
+            )
+        for grade in grades:
+            labels = grade.text()
+            kept = {"", *map(fold, set(labels[~blank]))}
+            if lost := sorted(quote(x) for x in set(labels[blank]) if fold(x) not in kept):
+                notes.append(f"No row with {listing(lost)} in {quote(grade.name)} has a strength.")
+    return table.select(~blank & ~summary)
+
+
+def _marked_as_survivors(table: Table, places: Roles) -> np.ndarray:
+    marked = np.zeros(len(table), dtype=bool)
+    for role, flag in (("censored", Status.YES), ("broken", Status.NO)):
+        named = [table.columns[place] for place in places.get(role, [])]
+        for column in named + roles.named_like(role, free_columns(table, places)):
+            marked |= np.isin(column.statuses, [flag, Status.SURVIVED])
+    for column in roles.named_like("status", free_columns(table, places)):
+        marked |= column.statuses == Status.SURVIVED
+    return marked
+
+
+def place_status(table: Table, places: Roles, unit: str | None, warnings: list[str]) -> None:
+    """Add an obvious status column to the roles, unless one is named."""
+    if "censored" in places or "broken" in places:
+        return
+    choice, doubts = roles.find_status(free_columns(table, places))
+    warnings += doubts
+    if choice is None:
+        return
+    column, true_means_survived = choice
+    blank = column.statuses == Status.BLANK
+    if blank.any() and "upper" not in places:
+        column.refuse(
+            blank & (table.columns[places["strength"][0]].measurements(unit).bound == 0),
+            "does not say whether the piece broke. Fill in the column, select rows with --where, "
+            f"or give --ignore {quote(column.name)} if every piece broke.",
+        )
+    places["censored" if true_means_survived else "broken"] = [table.columns.index(column)]

@@ -1,0 +1,101 @@
+"""From a file's bytes to text."""
+
+import codecs
+import unicodedata
+
+from bayestimber.errors import InputError
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "mac_roman"]
+_CODE_PAGES += ["cp932", "gbk", "cp949", "cp950"]
+_OTHER_FORMATS = {
+    b"\x1f\x8b": "is compressed. Unpack it first.",
+    b"%PDF": "is a PDF. Save the table as CSV or as a workbook.",
+    b"PAR1": "is a Parquet file. Save it as CSV, or pass it as a DataFrame.",
+}
+
+
+def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, list[str]]:
+    """Return the text, with a note if its encoding is a guess."""
+    for signature, problem in _OTHER_FORMATS.items():
+        if content.startswith(signature):
+            raise InputError(f"{source} {problem}")
+    notes = []
+    encoding = encoding or _unicode_encoding(content)
+    if encoding is None:
+        encoding = _code_page(content)
+        notes.append(
+            f"{source} is not UTF-8 and is read as {encoding}. If names look wrong, give "
+            "--encoding."
+        )
+    try:
+        text = content.decode(encoding)
+    except LookupError:
+        raise InputError(
+            f"--encoding {encoding!r} is unknown. Examples: utf-8, utf-16, cp1252, cp1250."
+        ) from None
+    except UnicodeError as error:
+        line = content[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise InputError(
+            f"{source}, row {line}: this is not {encoding} text. Name its encoding with "
+            "--encoding, or save it as UTF-8."
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(
+            f"{source} is neither text nor a workbook. If it is text, give its --encoding."
+        )
+    if text.lstrip()[:15].lower().startswith(("<?xml", "<html", "<!doctype", "<table", "{", "[{")):
+        raise InputError(f"{source} is HTML, XML or JSON. Save the table as CSV or as a workbook.")
+    return text, notes
+
+
+def _unicode_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero that accompanies every digit.
+    start = content[:4000]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if abs(even - odd) > len(start) / 5:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        content.decode("utf-8")
+    except UnicodeError:
+        return None
+    return "utf-8"
+
+
+def _code_page(content: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    foreign = dict.fromkeys(line for line in content.splitlines() if not line.isascii())
+    sample = b"\n".join(list(foreign)[:500])
+    # Detection is unreliable on a few accented letters, so plausible Western text is kept.
+    if _looks_western(sample):
+        return "cp1252"
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "latin-1"
+
+
+def _looks_western(sample: bytes) -> bool:
+    try:
+        text = sample.decode("cp1252")
+    except UnicodeError:
+        return False
+    run = 0
+    for character in text:
+        if character.isascii():
+            run = 0
+            continue
+        run += 1
+        if run > 3 or not (unicodedata.category(character)[0] in "LPZ" or character in "²³°±×½¼¾€"):
+            return False
+    return True

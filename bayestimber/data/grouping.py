@@ -1,0 +1,106 @@
+"""Split rows into groups by their grade columns."""
+
+import json
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bayestimber._types import Integers
+from bayestimber.data import limits
+from bayestimber.data.cells import counted, fold, is_blank, listing, quote
+from bayestimber.data.column import Column
+
+NO_GRADE = "(blank)"
+
+
+class Grouping(NamedTuple):
+    """The rows of each group, in natural order of the names."""
+
+    rows: dict[str, Integers]
+    notes: list[str]
+    warnings: list[str]
+
+
+def group_rows(columns: Sequence[Column]) -> Grouping:
+    """Group by each combination of labels. Labels that differ in case or spacing are one."""
+    notes: list[str] = []
+    warnings: list[str] = []
+    labelled = [_labels(column, notes, warnings) for column in columns]
+    group = np.zeros(columns[0].cells.size, dtype=np.int64)
+    for codes, labels in labelled:
+        _, first, group = np.unique(
+            group * len(labels) + codes, return_index=True, return_inverse=True
+        )
+    _check_count(columns[0], first.size)
+    combinations = [[labels[codes[row]] for codes, labels in labelled] for row in first]
+    members = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
+    names = _join(combinations)
+    order = sorted(range(len(names)), key=lambda i: [natural_key(x) for x in combinations[i]])
+    return Grouping({names[i]: members[i] for i in order}, notes, warnings)
+
+
+def natural_key(name: str) -> tuple[list[tuple[int, str]], str]:
+    """Sort "2x4" before "2x10", whatever the letter case."""
+    parts = re.split(r"([0-9]+)", name.casefold())
+    digits = [part.lstrip("0") for part in parts]
+    return [(len(digits[i]), digits[i]) if i % 2 else (0, x) for i, x in enumerate(parts)], name
+
+
+def _check_count(column: Column, groups: int) -> None:
+    advice = "Check that --grade names the grade, and not a column that numbers the pieces."
+    limits.check_limit(column.source, groups, limits.MAX_GROUPS, "groups", advice)
+
+
+def _labels(column: Column, notes: list[str], warnings: list[str]) -> tuple[Integers, list[str]]:
+    codes, texts = column.distinct
+    texts = [text or NO_GRADE for text in texts]
+    spellings: dict[str, Counter[str]] = defaultdict(Counter)
+    for text, rows in zip(texts, np.bincount(codes).tolist(), strict=True):
+        spellings[fold(text)][text] += rows
+        _check_count(column, len(spellings))
+    labels = [min(used, key=lambda text: (-used[text], text)) for used in spellings.values()]
+    place = {key: i for i, key in enumerate(spellings)}
+    codes = np.array([place[fold(text)] for text in texts])[codes]
+
+    name = quote(column.name)
+    merged = [
+        f"{listing([quote(text) for text in used if text != label])} as {quote(label)}"
+        for label, used in zip(labels, spellings.values(), strict=True)
+        if len(used) > 1
+    ]
+    if merged:
+        notes.append(f"Spellings merged in column {name}: {listing(merged)}.")
+    missing = [
+        i for i, x in enumerate(labels) if x == NO_GRADE or (is_blank(x) and fold(x) != "none")
+    ]
+    if missing:
+        rows = column.rows[np.isin(codes, missing)].tolist()
+        warnings.append(
+            f"Column {name} gives no grade in {counted(len(rows), 'row')} ({column.row_word} "
+            f"{listing(rows)}), grouped apart as {listing([quote(labels[i]) for i in missing])}."
+        )
+    if alike := _alike(labels):
+        warnings.append(f"Column {name} has grades that look alike but stay apart: {alike}.")
+    return codes, labels
+
+
+def _alike(labels: list[str]) -> str:
+    similar = defaultdict(list)
+    for label in labels:
+        key = re.sub(r"(?<!\d)[._-](?=.)|(?<=\d)[.,]0+$|\.$", "", fold(label))
+        similar[key].append(quote(label))
+    return listing([" and ".join(names) for names in similar.values() if len(names) > 1])
+
+
+def _join(combinations: list[list[str]]) -> list[str]:
+    names = [" / ".join(labels) for labels in combinations]
+    if len(set(names)) == len(names):
+        return names
+    # A label that contains the separator has made two names equal.
+    return [
+        " / ".join(json.dumps(x, ensure_ascii=False) if {"/", '"'} & set(x) else x for x in labels)
+        for labels in combinations
+    ]

@@ -1,0 +1,35 @@
+"""Strengths so far from the rest of their grade that a decimal point has probably slipped."""
+
+import numpy as np
+
+from bayestimber._types import Booleans, Floats
+
+_CLEAR_GAP = 1.5
+_HUGE_GAP = 4.0
+_FEW = 8
+
+
+def out_of_scale(values: Floats) -> Booleans:
+    """Mark the values that a gap parts from the rest, and that the rest's spread cannot explain.
+
+    Weak pieces are the point of the analysis, so being low is not enough.
+    """
+    if values.size < 3:
+        return np.zeros(values.size, dtype=bool)
+    ordered = np.sort(values)
+    q25, median, q75 = np.quantile(ordered, [0.25, 0.5, 0.75])
+    below, above = ordered[:-1] / median, ordered[1:] / median
+    gap = above / below
+    low = (below < 1 / 4) & (gap >= _HUGE_GAP)
+    high = (above > 2.5) & (gap >= _HUGE_GAP)
+    if values.size >= _FEW:
+        # The Weibull through the quartiles says how many pieces to expect this far down.
+        shape = np.log(np.log(4) / np.log(4 / 3)) / max(np.log(q75 / q25), 0.2)
+        expected = values.size * np.log(2) * np.minimum(below, 1) ** shape
+        unlikely = np.where(below < 1 / 6.5, expected < 0.35, expected < 0.01)
+        # Where the rest reach far down too, the grade simply has a long tail.
+        low |= (below < 1 / 4) & (gap >= _CLEAR_GAP) & unlikely & (above > 1 / 6)
+        high |= (above > max(2.5, (q75 / q25) ** 2)) & (gap >= _CLEAR_GAP)
+    floor = ordered[1:][low].max(initial=0)
+    ceiling = ordered[:-1][high].min(initial=np.inf)
+    return (values < floor) | (values > ceiling)

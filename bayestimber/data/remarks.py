@@ -1,0 +1,70 @@
+"""The notes and warnings that describe a table once it is read."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from bayestimber._types import Integers
+from bayestimber.data.cells import counted, listing, quote
+from bayestimber.data.column import Column
+from bayestimber.data.outliers import out_of_scale
+from bayestimber.data.sample import Sample
+from bayestimber.data.status import Status
+
+
+def describe_columns(columns: Mapping[str, list[Column]], sample: Sample, groups: int) -> str:
+    """Say which columns were used, and how many pieces broke and survived."""
+    titles = {"moe": "MOE", "censored": "status", "broken": "status", "upper": "upper limit"}
+    titles["truncated_at"] = "proof stress"
+    parts = []
+    for role, found in columns.items():
+        part = f"{titles.get(role, role)} from {' and '.join(quote(x.name) for x in found)}"
+        if role == "grade":
+            part += f" ({counted(groups, 'group')})"
+        if (
+            role in ("censored", "broken")
+            and np.isin(found[0].statuses, [Status.YES, Status.NO]).any()
+        ):
+            part += f" (true or 1: {'survived' if role == 'censored' else 'broke'})"
+        parts.append(part)
+    within = int(sample.count[sample.bracketed].sum())
+    broke = f"{sample.n_broken:,} broke" + (f" ({within:,} within an interval)" if within else "")
+    return (
+        f"Read {', '.join(parts)}. {counted(sample.n, 'piece')}: {broke}, "
+        f"{sample.n_censored:,} survived."
+    )
+
+
+def describe_options(
+    sample: Sample, proof: float | None, rounded_to: float | None, has_moe: bool
+) -> list[str]:
+    """Say how the options shaped the sample."""
+    notes = []
+    if proof:
+        notes.append(f"Every piece had survived a proof stress of {float(proof):g}.")
+    if rounded_to:
+        notes.append(f"Each break is taken as an interval of width {float(rounded_to):g}.")
+    if empty := int((sample.count == 0).sum()):
+        notes.append(f"Left out {counted(empty, 'row')} with a count of 0.")
+    if has_moe and (missing := int(np.isnan(sample.moe).sum())):
+        notes.append(f"MOE is missing in {counted(missing, 'row')}; their strengths are kept.")
+    return notes
+
+
+def scale_warnings(column: Column, values: np.ndarray, groups: Mapping[str, Integers]) -> list[str]:
+    """Name the rows whose values are out of scale with their group."""
+    warnings = []
+    for name, rows in groups.items():
+        rows = rows[~np.isnan(values[rows])]
+        if (suspects := rows[out_of_scale(values[rows])]).size:
+            found = [f"{values[i]:g} in {column.row_word} {column.rows[i]}" for i in suspects]
+            warnings.append(
+                f"{column.source}, column {quote(column.name)}: far out of scale with group "
+                f"{quote(name)} (median {np.median(values[rows]):.4g}): {listing(found)}. Check "
+                "for a slipped decimal point or another unit. The values are used as they stand."
+            )
+    return (
+        warnings
+        if len(warnings) <= 20
+        else [*warnings[:20], f"Likewise in {len(warnings) - 20:,} more groups."]
+    )

@@ -5,6 +5,7 @@ import io
 import re
 import threading
 import warnings
+from typing import Any
 from urllib.parse import quote
 
 from bayestimber.report.document import Figure
@@ -12,7 +13,7 @@ from bayestimber.report.figures.style import tidy
 
 # Above this size a drawing has so many marks that a bitmap is smaller and quicker to show.
 _LARGEST_SVG = 250_000
-_SETTINGS = {
+_SETTINGS: dict[Any, Any] = {
     # Text stays text, so the browser finds a font for any script.
     "svg.fonttype": "none",
     "svg.hashsalt": "bayestimber",
@@ -28,8 +29,7 @@ def data_uri(figure: Figure) -> str:
     """Draw a figure and return it as a ``data:`` address, the same on every run."""
     import matplotlib.figure
 
-    with _DRAWING, matplotlib.rc_context(), warnings.catch_warnings():
-        matplotlib.rcParams.update(_SETTINGS)
+    with _DRAWING, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
         # A very long label can defeat the layout; the figure is still right.
         warnings.filterwarnings("ignore", "constrained_layout not applied")

@@ -15,6 +15,7 @@ type Profile = Callable[[Floats], Floats]
 type Loading = str | Callable[[Any], Any]
 
 _GRID = np.linspace(0, 1, 4097)
+_RULE_POINTS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,39 @@ class MomentDiagram:
     def edges(self) -> Floats:
         """The ends of the pieces on which the diagram is smooth, as far as is known."""
         return np.unique([0.0, 1.0, *self.peaks, *self.corners])
+
+    @cached_property
+    def summits(self) -> Floats:
+        """The positions where the ratio is 1, closely spaced along a plateau."""
+        grid = np.union1d(self.edges, _GRID)
+        return grid[self.ratio(grid) > 1 - 1e-9]
+
+    @cached_property
+    def rule(self) -> tuple[Floats, Floats]:
+        """Ratios and weights that average a smooth function of the ratio over the span.
+
+        This is Gauss's rule for the distribution of the ratio, so it has few points whatever
+        the diagram looks like, and one for a constant moment.
+        """
+        edges = np.union1d(self.edges, _GRID)
+        nodes, weights = np.polynomial.legendre.leggauss(4)
+        widths = np.diff(edges)[:, None]
+        ratios = self.ratio((edges[:-1, None] + widths * (nodes + 1) / 2).ravel())
+        return _gauss_rule(ratios, (widths * weights / 2).ravel())
+
+
+def _gauss_rule(values: Floats, masses: Floats) -> tuple[Floats, Floats]:
+    """Use Lanczos's iteration, and Golub and Welsch's eigenvalue problem."""
+    basis = np.sqrt(masses / masses.sum())[None]
+    while len(basis) < _RULE_POINTS:
+        following = values * basis[-1]
+        for _ in range(2):
+            following = following - basis @ following @ basis
+        if (size := np.linalg.norm(following)) < 1e-9:
+            break
+        basis = np.vstack([basis, following / size])
+    points, vectors = np.linalg.eigh(basis * values @ basis.T)
+    return np.clip(points, 1e-300, 1), vectors[0] ** 2
 
 
 def _constant(u: Floats) -> Floats:
@@ -107,11 +141,16 @@ def checked_span(span: Any) -> float:
     return value
 
 
+def loading_name(text: str) -> str:
+    """Return the usual spelling of a loading."""
+    return "-".join(text.lower().replace("_", " ").split())
+
+
 def moment_diagram(load: Loading, span: float) -> MomentDiagram:
     """Return the diagram of a named loading, or of a function of position from 0 to ``span``."""
     if callable(load):
         return _own_diagram(along_span(load, span, "the moment"))
-    if isinstance(load, str) and (name := load.strip().lower().replace("_", "-")) in _NAMED:
+    if isinstance(load, str) and (name := loading_name(load)) in _NAMED:
         return _NAMED[name]
     raise InputError(
         f"unknown loading {load!r}; choose from {', '.join(LOADINGS)} "

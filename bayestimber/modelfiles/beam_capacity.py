@@ -1,0 +1,185 @@
+"""Kind ``beam-capacity``: the capacity of a beam whose weak zones are known."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from pydantic import NonNegativeInt, PositiveFloat, model_validator
+from scipy import special
+
+from bayestimber._types import Floats
+from bayestimber.classical import beams
+from bayestimber.errors import InputError
+from bayestimber.laws.moment_diagram import checked_span
+from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Strict
+from bayestimber.report.beam_capacity import capacity_document
+
+_SET_BY_JCSS = {"zone_strength", "intensity", "zones", "clear_wood", "zone_fraction", "correlation"}
+_NO_RISK = (
+    "A Pf of 0 only repeats the input: the strength laws allow no piece that weak. Tests can "
+    "hardly establish such a lower bound."
+)
+
+
+class AlongSpan(Strict):
+    """Values at positions from 0 to the span, joined by straight lines."""
+
+    positions: list[float]
+    values: list[float]
+
+    def function(self, key: str, span: float) -> Callable[[Floats], Floats]:
+        """Return the interpolating function."""
+        x = np.array(self.positions)
+        if x.size < 2 or x.size != len(self.values):
+            raise InputError(f"{key} needs two positions or more, and one value for each")
+        if x[0] != 0 or not np.isclose(x[-1], span, atol=0) or (np.diff(x) <= 0).any():
+            raise InputError(f"the positions of {key} must rise from 0 to the span, {span:g}")
+        return partial(np.interp, xp=x, fp=self.values)
+
+
+class Jcss(Strict):
+    """The results of standard bending tests, in MPa."""
+
+    mean: float
+    cv: float = 0.25
+    test_standard: str = "EN"
+
+
+class Simulation(Strict):
+    """The arguments of `simulate_capacity`."""
+
+    correlation_length: float = 0.0
+    neighbour_correlation: float = 0.0
+    spacing_cv: float = 1.0
+    spacing_correlation: float = 0.0
+    n: int = 200_000
+    seed: NonNegativeInt = 1
+
+
+class Spec(ModelFile):
+    span: float
+    load: str | None = None
+    moment: AlongSpan | None = None
+    zone_strength: LawSpec | None = None
+    intensity: float | AlongSpan | None = None
+    zones: str = "poisson"
+    clear_wood: LawSpec | None = None
+    zone_fraction: float = 0.0
+    correlation: float = 0.0
+    jcss: Jcss | None = None
+    stresses: tuple[PositiveFloat, ...] = ()
+    other_loads: tuple[str, ...] = ()
+    other_spans: tuple[float, ...] = ()
+    simulation: Simulation | None = None
+    unit: str | None = None
+    length_unit: str | None = None
+
+    @model_validator(mode="after")
+    def _is_a_beam(self) -> Self:
+        beam = self.beam()
+        for load in self.other_loads:
+            beam.with_load(load)
+        for span in self.other_spans:
+            beam.with_span(span)
+        return self
+
+    def beam(self) -> beams.BeamCapacity:
+        """Return the capacity law that the file describes."""
+        span = checked_span(self.span)
+        if (self.load is None) == (self.moment is None):
+            raise InputError("give either load, the name of a loading, or a [moment] table")
+        load = self.moment.function("moment", span) if self.moment else str(self.load)
+        if self.jcss:
+            if extra := sorted(self.model_fields_set & _SET_BY_JCSS):
+                raise InputError(f"[jcss] settles {', '.join(extra)}; remove one or the other")
+            if self.unit not in (None, "MPa") or self.length_unit not in (None, "m"):
+                raise InputError("[jcss] holds only for unit = 'MPa' and length_unit = 'm'")
+            return beams.jcss_beam_capacity(span=span, load=load, **self.jcss.model_dump())
+        if self.zone_strength is None or self.intensity is None:
+            raise InputError("give intensity and a [zone_strength] table, or a [jcss] table")
+        given = self.intensity
+        return beams.beam_capacity(
+            self.zone_strength.frozen(),
+            given.function("intensity", span) if isinstance(given, AlongSpan) else given,
+            span,
+            load,
+            zones=self.zones,
+            clear_wood=self.clear_wood.frozen() if self.clear_wood else None,
+            zone_fraction=self.zone_fraction,
+            correlation=self.correlation,
+        )
+
+
+def run(spec: Spec, context: Context) -> Outcome:
+    """Compute the capacity, and how other loadings and spans change it."""
+    beam = spec.beam()
+    p05 = beams.characteristic_value(beam)
+    others = [beam.with_load(load) for load in spec.other_loads]
+    loadings = {loaded.diagram.name: loaded for loaded in [beam, *others]}
+    summary = {
+        "unit": "MPa" if spec.jcss else spec.unit,
+        "length_unit": "m" if spec.jcss else spec.length_unit,
+        "span": beam.span,
+        "load": beam.diagram.name,
+        "zones": beam.zones,
+        "expected_zones": beam.expected_zones,
+        "never_fails": beam.never_fails,
+        "p05": p05.exact,
+        "stresses": [_at_stress(beam, stress) for stress in spec.stresses],
+        "loads": [
+            {
+                "load": name,
+                "p05": asdict(beams.characteristic_value(loaded)),
+                "factor": asdict(beams.configuration_factor(loaded)),
+            }
+            for name, loaded in loadings.items()
+        ],
+        "spans": [
+            {
+                "span": span,
+                "p05": beams.characteristic_value(beam.with_span(span)).exact,
+                "factor": asdict(beams.length_effect(beam, span)),
+            }
+            for span in spec.other_spans
+        ],
+        "simulation": spec.simulation and _simulated(beam, spec.simulation, spec.stresses),
+        "notes": [*beam.notes, *[_NO_RISK] * any(beam.cdf(spec.stresses) == 0)],
+    }
+    return Outcome(summary, capacity_document(spec.title or "Beam capacity", beam, summary))
+
+
+def _at_stress(beam: beams.BeamCapacity, stress: float) -> dict[str, Any]:
+    pf = float(beam.cdf(stress))
+    return {
+        "stress": stress,
+        "pf": pf,
+        "beta": float(-special.ndtri(pf)) if 0 < pf < 1 else None,
+        "pf_approximate": float(beams.tail_approximation(beam, stress)),
+    }
+
+
+def _simulated(
+    beam: beams.BeamCapacity, settings: Simulation, stresses: tuple[float, ...]
+) -> dict[str, Any]:
+    simulated = beams.simulate_capacity(beam, **settings.model_dump())
+
+    def estimate(value: float, interval: tuple[float, float]) -> dict[str, float]:
+        return {"value": float(value), "lower": float(interval[0]), "upper": float(interval[1])}
+
+    p05 = estimate(simulated.ppf(0.05), simulated.ppf_interval(0.05))
+    if np.isinf(p05["upper"]):
+        raise InputError(
+            "too few simulated beams have a weak zone for a 5th percentile; add [clear_wood]"
+        )
+    return {
+        "n": settings.n,
+        "seed": settings.seed,
+        "dependence": settings.model_dump(exclude={"n", "seed"}, exclude_defaults=True),
+        "p05": p05,
+        "stresses": [
+            {"stress": s, "pf": estimate(simulated.cdf(s), simulated.cdf_interval(s))}
+            for s in stresses
+        ],
+    }

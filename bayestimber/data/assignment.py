@@ -111,12 +111,20 @@ def _marked_as_survivors(table: Table, places: Roles) -> np.ndarray:
     return marked
 
 
-def place_status(table: Table, places: Roles, unit: str | None, warnings: list[str]) -> None:
+def place_status(
+    table: Table, places: Roles, unit: str | None, notes: list[str], warnings: list[str]
+) -> None:
     """Add an obvious status column to the roles, unless one is named."""
     if "censored" in places or "broken" in places:
         return
     choice, doubts = roles.find_status(free_columns(table, places))
     warnings += doubts
+    notes += [
+        f"Column {quote(column.name)} is empty in these rows, so it marks no survivors."
+        for role in ("broken", "censored", "status")
+        for column in roles.named_like(role, free_columns(table, places))
+        if column.blank.all()
+    ]
     if choice is None:
         return
     column, true_means_survived = choice

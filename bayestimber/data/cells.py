@@ -7,7 +7,7 @@ from collections.abc import Sequence
 _BLANKS = {"", "na", "n/a", "n.a.", "n.a", "#n/a", "#na", "#nv", "nan", "<na>", "null", "none"}
 _BLANKS |= {"nil", "missing", "nd", "n.d.", "n/d", "k.a.", "\\n", "-", "--", "---", "–", "—"}
 _BLANKS |= {".", "?"}
-_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 
 
 def tidy(cell: object) -> str:
@@ -31,7 +31,7 @@ def is_blank(text: str) -> bool:
 def fold(text: str) -> str:
     """Reduce tidy text to what is left when case and spacing do not count."""
     # A space between digits is kept: "1 1/2" is not "11/2".
-    return re.sub(r"(?<!\d) | (?!\d)", "", text.casefold())
+    return re.sub(r"(?<!\d) | (?!\d)|[\u200c\u200d]", "", text.casefold())
 
 
 def quote(text: object) -> str:

@@ -150,6 +150,7 @@ class Column:
         if mark is None and (needs_point.any() or needs_comma.any()):
             mark = "." if needs_point.sum() >= needs_comma.sum() else ","
             reason = "the rest of the column does not. Use one decimal mark throughout"
+        assumed = mark is None and unit is None and "." not in self.style.seen
         if mark is None and either.any():
             first = int(np.argmax(either))
             marks = {
@@ -169,7 +170,9 @@ class Column:
             values, telling = comma, needs_comma | either
         else:
             self.refuse(needs_comma, f"has a decimal comma or a thousands point, but {reason}.")
-            values, telling = point, point > comma
+            # Only in a comma-separated file, or in memory, does "1.234" go without saying.
+            unusual = assumed and self.style.delimiter not in (",", None)
+            values, telling = point, either if unusual else point > comma
         if not telling.any():
             return values, ()
         first = int(np.argmax(telling))
@@ -199,7 +202,8 @@ class Column:
 
 def as_cells(values: pd.Series) -> NDArray[Any]:
     """Convert a Series of any type to what a `Column` holds."""
-    if values.dtype.kind in "iuf":
+    # Long whole numbers, such as batch codes, would lose digits as floats.
+    if values.dtype.kind == "f" or (values.dtype.kind in "iu" and not (values.abs() > 1e15).any()):
         if values.dtype.kind == "f" and getattr(values.dtype, "itemsize", 8) < 8:
             # Through text, a float32 40.1 stays 40.1 and equals the same limit given as a float.
             return (

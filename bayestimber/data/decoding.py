@@ -1,6 +1,7 @@
 """From a file's bytes to text."""
 
 import codecs
+import re
 import unicodedata
 
 from bayestimber.errors import InputError
@@ -30,7 +31,7 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, list
     notes = []
     encoding = encoding or _unicode_encoding(content)
     if encoding is None:
-        encoding = _code_page(content)
+        encoding = _code_page(content, source)
         notes.append(
             f"{source} is not UTF-8 and is read as {encoding}. If names look wrong, give "
             "--encoding."
@@ -48,13 +49,14 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, list
             "--encoding, or save it as UTF-8."
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text:
+    if "\x00" in text and (re.search("[\x01-\x08]", text) or re.search(r"\d\x00+\d", text)):
         raise InputError(
             f"{source} is neither text nor a workbook. If it is text, give its --encoding."
         )
     if text.lstrip()[:15].lower().startswith(("<?xml", "<html", "<!doctype", "<table", "{", "[{")):
         raise InputError(f"{source} is HTML, XML or JSON. Save the table as CSV or as a workbook.")
-    return text, notes
+    # Fixed-width exports pad their text with zeros.
+    return text.replace("\x00", " "), notes
 
 
 def _unicode_encoding(content: bytes) -> str | None:
@@ -73,11 +75,18 @@ def _unicode_encoding(content: bytes) -> str | None:
     return "utf-8"
 
 
-def _code_page(content: bytes) -> str:
+def _code_page(content: bytes, source: str) -> str:
     from charset_normalizer import from_bytes
 
-    foreign = dict.fromkeys(line for line in content.splitlines() if not line.isascii())
-    sample = b"\n".join(list(foreign)[:500])
+    foreign = [(i, line) for i, line in enumerate(content.splitlines(), 1) if not line.isascii()]
+    invalid = [i for i, line in foreign if "\ufffd" in line.decode(errors="replace")]
+    if len(invalid) < 0.8 * len(foreign):
+        # One grade would be spelt in two ways, and split.
+        raise InputError(
+            f"{source}, row {invalid[0]}: this row is not UTF-8, but others are. Retype it, or "
+            "name the file's encoding with --encoding."
+        )
+    sample = b"\n".join(dict.fromkeys(line for _, line in foreign[:500]))
     # Detection is unreliable on a few accented letters, so plausible Western text is kept.
     if _looks_western(sample):
         return "cp1252"

@@ -10,7 +10,7 @@ from bayestimber.data import limits
 from bayestimber.data.cells import is_blank, quote, tidy
 from bayestimber.data.grid import Grid, Row
 from bayestimber.data.numerals import parse_numeral
-from bayestimber.data.units import stress_unit
+from bayestimber.data.units import is_unit, split_unit
 from bayestimber.errors import InputError
 
 SPACE = " "
@@ -110,6 +110,8 @@ def _find_delimiter(text: str, source: str, decimal: str | None) -> str:
     lone = [bool(parse_numeral(tidy(line))) or is_blank(tidy(line)) for line in bare]
     if sum(parse_numeral(tidy(line)) is not None for line in body) > len(body) / 2:
         above = bare[: lone.index(True)]
+        if len(above) > 1 and all(is_unit(x) or not x for x in map(tidy, above[-1].split(","))):
+            above.pop()
         return _one_column_or_two(above, body, source, decimal)
     if _usual_count(body, ",") and not _spaces_fit_better(bare, body, source, decimal):
         return ","
@@ -134,24 +136,22 @@ def _commas_fit_better(lines: list[str], body: list[str], delimiter: str) -> boo
 
 def _one_column_or_two(above: list[str], body: list[str], source: str, decimal: str | None) -> str:
     """Decide whether rows such as "45,2" or "1 234" hold one number or two."""
-    delimiter = next((mark for mark in ", " if _usual_count([*map(tidy, body)], mark)), None)
-    if delimiter is None or (delimiter == "," and decimal == ","):
+    body = [tidy(line) for line in body]
+    delimiter = "," if any("," in line for line in body) else " "
+    split = [line for line in body if re.fullmatch(rf"[^ ]*\d{delimiter}\d[^ ]*", line)]
+    if not split:
         return ONE_COLUMN
     if above:
-        names = above[-1].split(delimiter)
-        unit = stress_unit(names[-1].strip())
-        if unit and len(above) > 1 and stress_unit(names[0].strip()) is None:
-            names = above[-2].split(delimiter) if delimiter in above[-2] else names
-        elif unit and len(names) == 2 and not stress_unit(names[0].strip()):
-            return ONE_COLUMN  # "MOR, MPa"
-        if len(names) == 1:
-            return ONE_COLUMN
-        if delimiter == ",":
+        names = [tidy(name) for name in above[-1].split(delimiter)]
+        if len(names) == 1 or split_unit(tidy(above[-1]))[0] == names[0]:
+            return ONE_COLUMN  # "MOR" or "MOR, MPa"
+        plain_header = delimiter == "," and all(names) and ", " not in above[-1]
+        if plain_header and all("," in line for line in body) and decimal != ",":
             return ","
-    if delimiter == " " and not all(re.fullmatch(r"\d+ \d{3}(\.\d*)?", tidy(x)) for x in body):
+    elif delimiter == "," and (decimal == "," or len(split) < len(body)):
         return ONE_COLUMN
     raise InputError(
-        f"{source}: a row such as {quote(body[-1])} may be one number or two. Give --delimiter "
+        f"{source}: a row such as {quote(split[0])} may be one number or two. Give --delimiter "
         f"none for one, or --delimiter {'comma' if delimiter == ',' else 'space'} for two."
     )
 
@@ -190,4 +190,4 @@ def _kind_of_spaces(lines: list[str], body: list[str]) -> str:
 
     if not fitting(SPACE):
         return "," if any("," in line for line in lines[:1]) else ONE_COLUMN
-    return ALIGNED if fitting(ALIGNED) > fitting(SPACE) else SPACE
+    return ALIGNED if fitting(ALIGNED) >= fitting(SPACE) else SPACE

@@ -50,6 +50,8 @@ def find_layout(grid: Grid, header: int | None, expected: Callable[[str], bool])
         above = start
     else:
         names, start, above = [tidy(cell) for cell in grid.rows[at]], at + 1, at
+        if _COMMENT.match(names[0]) or (grid.delimiter == SPACE and len(names) > len(top[-1])):
+            names = _uncommented(names)
         below = [tidy(cell) for cell in grid.rows[start]] if start < len(grid.rows) else []
         if _is_units_row(below, numeric):
             notes.append(f"Row {grid.numbers[start]} is read as the units.")
@@ -99,32 +101,44 @@ def _is_units_row(row: list[str], numeric: list[int]) -> bool:
 def _find_header(
     top: list[list[str]], numeric: list[int], expected: Callable[[str], bool]
 ) -> int | None:
+    """Return the row with most known names, or else the last row of words above the numbers."""
     width = median_high([_filled(row) for row in top[len(top) // 3 :]])
     ranks: dict[int, tuple[int, bool, bool]] = {}
-    rows_of_data = 0
+    longest = max(map(len, top[len(top) // 2 :]))
+    below_data = False
     for i, row in enumerate(top[:_HEADER_WITHIN]):
+        if _COMMENT.match(" ".join(row)) and (row[0] != "#" or len(row) != len(top[-1])):
+            # NumPy writes its header as a comment, but so may a title be written.
+            names = _uncommented(row)
+            if _filled(names) >= width and len(names) <= longest and any(map(expected, names)):
+                ranks[i] = (0, True, False)
+            if not any(map(_is_number, row)):
+                continue
         cells = [row[c] for c in numeric if c < len(row)] if numeric else row
         numbers = sum(map(_is_number, cells))
         words = sum(not is_blank(cell) and not re.match(r"[<>]?[-.,]?\d", cell) for cell in cells)
         known = sum(expected(cell) for cell in row if cell and not _is_number(cell))
-        wide = _filled(row) >= width
-        if (wide or 2 * _filled(row) > width) and not _COMMENT.match(" ".join(row[:1])):
-            # Below data, only a known name makes a header: anything else is a bad value.
-            if (known and words) or (
-                words > numbers and rows_of_data < 3 and not _bad_row(top, i, numeric)
-            ):
-                ranks[i] = (known, not _is_units_row(row, numeric), wide)
-            elif numbers:
-                rows_of_data += 1
-        elif known and words and _filled(row) > 1:
-            ranks[i] = (known, True, False)
+        filled = _filled(row)
+        named = known and words and filled >= min(width, 2)
+        # Below data, only a known name makes a header: any other word is a bad value.
+        wordy = words > numbers and 2 * filled > width and not below_data
+        if named or (wordy and not _bad_row(top, i, numeric)):
+            ranks[i] = (known, not _is_units_row(row, numeric), filled >= width)
+        below_data |= numbers >= max(len(numeric), 1) and filled >= width
     if not ranks:
         return None
     best = max(ranks.values())
     at = next(i for i, rank in ranks.items() if rank == best)
-    while numeric and ranks.get(at + 1) == best and not _bad_row(top, at + 1, numeric):
+    while numeric and ranks.get(at + 1) == best:
         at += 1
     return at
+
+
+def _uncommented(row: list[str]) -> list[str]:
+    if not row[0].startswith("#"):
+        return row
+    first = row[0].lstrip("# ")
+    return [first, *row[1:]] if first else row[1:]
 
 
 def _bad_row(top: list[list[str]], i: int, numeric: list[int]) -> bool:

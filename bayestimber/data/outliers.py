@@ -9,11 +9,22 @@ _HUGE_GAP = 4.0
 _FEW = 8
 
 
-def out_of_scale(values: Floats) -> Booleans:
+def out_of_scale(values: Floats, survived: Booleans) -> Booleans:
     """Mark the values that a gap parts from the rest, and that the rest's spread cannot explain.
 
     Weak pieces are the point of the analysis, so being low is not enough.
     """
+    levels, pieces = np.unique(values[survived], return_counts=True)
+    # A stress that several pieces survived is a proof load: no slip, and no measure of the spread.
+    own = ~(survived & np.isin(values, levels[pieces > 1]))
+    if own.all():
+        return _isolated(values)
+    suspect = own & _isolated(values) & (values < np.median(values))
+    suspect[own] |= _isolated(values[own])
+    return suspect
+
+
+def _isolated(values: Floats) -> Booleans:
     if values.size < 3:
         return np.zeros(values.size, dtype=bool)
     ordered = np.sort(values)

@@ -139,7 +139,7 @@ def read(
         table, note = select_where(table, accepted)
         notes.append(note)
     table = keep_pieces(table, places, notes, warnings)
-    place_status(table, places, unit, warnings)
+    place_status(table, places, unit, notes, warnings)
     given = {option_of(role) for role in places} | (
         {"--truncated-at"} if proof is not None else set()
     )
@@ -178,9 +178,13 @@ def read(
     notes += remarks.describe_options(sample, proof, rounded_to, has_moe="moe" in column)
     warnings += grouping.warnings
     if "upper" not in column:
-        warnings += remarks.scale_warnings(column["strength"], measured.values, members)
+        warnings += remarks.scale_warnings(
+            column["strength"], measured.values, sample.survived, members
+        )
     if "moe" in column:
-        warnings += remarks.scale_warnings(column["moe"], sample.moe, members)
+        warnings += remarks.scale_warnings(
+            column["moe"], sample.moe, np.zeros(len(table), bool), members
+        )
     if sample.n_censored == sample.n:
         warnings.append("No piece broke. Check that the status is not read the wrong way round.")
     if unit and measured.unit and not same_unit(unit, measured.unit):

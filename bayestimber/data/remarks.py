@@ -4,12 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from bayestimber._types import Integers
+from bayestimber._types import Booleans, Floats, Integers
 from bayestimber.data.cells import counted, listing, quote
 from bayestimber.data.column import Column
 from bayestimber.data.outliers import out_of_scale
 from bayestimber.data.sample import Sample
 from bayestimber.data.status import Status
+
+_MOST_WARNINGS = 20
 
 
 def describe_columns(columns: Mapping[str, list[Column]], sample: Sample, groups: int) -> str:
@@ -27,6 +29,8 @@ def describe_columns(columns: Mapping[str, list[Column]], sample: Sample, groups
         ):
             part += f" (true or 1: {'survived' if role == 'censored' else 'broke'})"
         parts.append(part)
+    if "grade" not in columns:
+        parts.append("no grade")
     within = int(sample.count[sample.bracketed].sum())
     broke = f"{sample.n_broken:,} broke" + (f" ({within:,} within an interval)" if within else "")
     return (
@@ -51,20 +55,21 @@ def describe_options(
     return notes
 
 
-def scale_warnings(column: Column, values: np.ndarray, groups: Mapping[str, Integers]) -> list[str]:
+def scale_warnings(
+    column: Column, values: Floats, survived: Booleans, groups: Mapping[str, Integers]
+) -> list[str]:
     """Name the rows whose values are out of scale with their group."""
     warnings = []
-    for name, rows in groups.items():
-        rows = rows[~np.isnan(values[rows])]
-        if (suspects := rows[out_of_scale(values[rows])]).size:
+    for name, members in groups.items():
+        rows = members[~np.isnan(values[members])]
+        if (suspects := rows[out_of_scale(values[rows], survived[rows])]).size:
             found = [f"{values[i]:g} in {column.row_word} {column.rows[i]}" for i in suspects]
             warnings.append(
                 f"{column.source}, column {quote(column.name)}: far out of scale with group "
                 f"{quote(name)} (median {np.median(values[rows]):.4g}): {listing(found)}. Check "
                 "for a slipped decimal point or another unit. The values are used as they stand."
             )
-    return (
-        warnings
-        if len(warnings) <= 20
-        else [*warnings[:20], f"Likewise in {len(warnings) - 20:,} more groups."]
-    )
+    if len(warnings) > _MOST_WARNINGS:
+        rest = counted(len(warnings) - _MOST_WARNINGS, "more group")
+        warnings[_MOST_WARNINGS:] = [f"Values are also far out of scale in {rest}."]
+    return warnings

@@ -26,7 +26,7 @@ _GRADE = re.compile(
 _BROKE = {"broken", "broke", "break", "failed", "failure", "fractured", "ruptured", "event"}
 _SURVIVED = {"censored", "cens", "survived", "survivor", "unbroken", "suspended", "runout"}
 _STATUS = {"status", "state", "outcome", "result", "censor", "censoring", "indicator", "delta"}
-_FILLERS = {"is", "was", "has", "did", "flag", "piece", "test", "specimen"}
+_FILLERS = {"is", "was", "has", "did", "flag", "piece", "test", "specimen", "right"}
 _UNUSED = {
     "--count": {"count", "counts", "frequency", "freq", "n", "pieces"},
     "--upper": {"upper", "upper limit", "upper bound"},
@@ -42,6 +42,7 @@ class StatusChoice(NamedTuple):
 
 
 def _words(name: str) -> str:
+    name = re.sub(r"(?i)[(\[] ?(1 ?= ?yes.*|0/1|1/0|y/n|yes/no|true/false) ?[)\]]$", "", name)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", split_unit(name)[0])
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
@@ -113,9 +114,7 @@ def find_status(free: Sequence[Column]) -> tuple[StatusChoice | None, list[str]]
             f"Give --broken {name} if true or 1 means that the piece broke, --censored {name} if "
             f"it means that it survived, or --ignore {name}."
         )
-        if plain and not said:
-            warnings.append(f"Column {name} is empty in these rows, so it marks no survivors.")
-        elif Status.UNKNOWN in said:
+        if Status.UNKNOWN in said:
             if Status.SURVIVED in said or (plain and (flags or words & _SURVIVED)):
                 warnings.append(
                     f"Column {name} may mark survivors, but is not used: some of its cells are "

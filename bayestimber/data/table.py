@@ -156,19 +156,18 @@ def read_table(
         columns, digest = columns_in_memory(source)
         return Table(columns[0].source, with_style(columns, decimal, None), digest)
 
+    wanted = set() if callable(expected) else {_letters(tidy(column)) for column in expected}
+    is_expected = expected if callable(expected) else lambda cell: _letters(cell) in wanted
     name, content = read_bytes(source)
     if is_workbook(content):
-        grid = read_sheet(content, name, sheet)
-        notes = [] if grid.source == name else [f"Read {grid.source}."]
+        grid = read_sheet(content, name, sheet, is_expected)
+        notes = grid.notes
     elif sheet is not None:
         raise InputError(f"{name} is text, not a workbook, so --sheet does not apply.")
     else:
         text, notes = decode(content, name, encoding)
         grid = split_text(text, name, delimiter, decimal)
-    if not callable(expected):
-        wanted = {_letters(tidy(column)) for column in expected}
-        expected = lambda cell: _letters(cell) in wanted  # noqa: E731
-    layout = find_layout(grid, header, expected)
+    layout = find_layout(grid, header, is_expected)
     limits.check_limit(name, len(layout.rows), limits.MAX_ROWS, "rows")
     return Table(
         grid.source,

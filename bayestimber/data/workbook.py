@@ -1,10 +1,9 @@
 """The cells of one sheet of an xlsx, xls or ods workbook."""
 
 import io
-import re
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -12,12 +11,11 @@ from bayestimber.data import limits
 from bayestimber.data.cells import fold, listing, quote, tidy
 from bayestimber.data.column import as_cell
 from bayestimber.data.grid import Grid, Row
+from bayestimber.data.numerals import parse_numeral
+from bayestimber.data.workbook_size import check_unpacked_size
 from bayestimber.errors import InputError
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_LAST_COLUMNS = re.compile(rb' r=["\']([A-Z]{1,3})\d')
-_ROW_NUMBERS = re.compile(rb'row r=["\'](\d{1,9})')
-_FILLED_CELL = re.compile(rb' r=["\']([A-Z]{1,3})(\d{1,9})["\'][^<>]*(?<!/)>(?!</)')
 
 
 def is_workbook(content: bytes) -> bool:
@@ -25,16 +23,24 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLE))
 
 
-def read_sheet(content: bytes, source: str, sheet: str | int | None) -> Grid:
-    """Return a sheet, chosen by name or by number from 1, or else the only one with data."""
+def read_sheet(
+    content: bytes, source: str, sheet: str | int | None, expected: Callable[[str], bool]
+) -> Grid:
+    """Return a sheet, chosen by name or by number from 1, or else the only one with the data."""
     with _readable(source):
         if content.startswith(_ZIP):
-            _check_size(content, source)
+            check_unpacked_size(content, source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        name = _only_sheet(book, source) if sheet is None else _named_sheet(book, source, sheet)
-        if len(book.sheet_names) > 1:
+        if sheet is None:
+            name = _only_sheet(book, source, expected)
+        else:
+            name = _named_sheet(book, source, sheet)
+        notes = []
+        if others := [quote(other) for other in book.sheet_names if other != name]:
             source = f"{source}, sheet {quote(name)}"
-        return _grid(book.get_sheet_by_name(name), source)
+            if sheet is None:
+                notes.append(f"Sheet {quote(name)} is read, not {listing(others)} (see --sheet).")
+        return replace(_grid(book.get_sheet_by_name(name), source), notes=notes)
 
 
 @contextmanager
@@ -50,47 +56,26 @@ def _readable(source: str) -> Iterator[None]:
         ) from None
 
 
-def _check_size(content: bytes, source: str) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        unpacked = sum(member.file_size for member in archive.infolist())
-        limits.check_limit(source, unpacked, limits.MAX_UNPACKED_BYTES, "bytes when unpacked")
-        for name in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                _check_extent(archive.read(name), source)
+def _only_sheet(book: CalamineWorkbook, source: str, expected: Callable[[str], bool]) -> str:
+    def promise(name: str) -> tuple[bool, bool, bool]:
+        """Rank a sheet by whether it has cells, numbers, and a known column name."""
+        sheet = book.get_sheet_by_name(name)
+        cells = [tidy(cell) for row in sheet.to_python(nrows=200) for cell in row if cell != ""]
+        has_numbers = any(map(parse_numeral, cells))
+        return sheet.start is not None, has_numbers, has_numbers and any(map(expected, cells))
 
-
-def _check_extent(xml: bytes, source: str) -> None:
-    """Refuse a sheet with a stray distant cell, for which the reader would fill the memory."""
-
-    def area(columns: set[bytes], last_row: int) -> int:
-        last = max(columns, key=lambda letters: (len(letters), letters), default=b"")
-        return last_row * sum((letter - 64) * 26**i for i, letter in enumerate(reversed(last)))
-
-    rows = max(map(int, _ROW_NUMBERS.findall(xml)), default=2**20)
-    if area({match[1] for match in _LAST_COLUMNS.finditer(xml)}, rows) <= limits.MAX_CELLS:
-        return
-    # Cells that are only formatted do not count.
-    columns, rows = set(), 0
-    for match in _FILLED_CELL.finditer(xml):
-        columns.add(match[1])
-        rows = max(rows, int(match[2]))
-    advice = "Delete any stray cells far below or to the right of the table."
-    limits.check_limit(source, area(columns, rows), limits.MAX_CELLS, "cells in a sheet", advice)
-
-
-def _only_sheet(book: CalamineWorkbook, source: str) -> str:
     sheets = [meta for meta in book.sheets_metadata if meta.typ == SheetTypeEnum.WorkSheet]
-    if len(sheets) > 1:
-        sheets = [meta for meta in sheets if book.get_sheet_by_name(meta.name).start is not None]
     shown = [meta for meta in sheets if meta.visible == SheetVisibleEnum.Visible] or sheets
-    if not shown:
+    names = [meta.name for meta in shown]
+    if len(names) > 1:
+        ranks = {name: promise(name) for name in names}
+        names = [name for name in names if ranks[name] == max(ranks.values()) and any(ranks[name])]
+    if not names:
         raise InputError(f"{source} is empty.")
-    if len(shown) > 1:
-        names = listing([quote(meta.name) for meta in shown], 30)
-        raise InputError(
-            f"{source} has several sheets with data: {names}. Choose one with --sheet."
-        )
-    return shown[0].name
+    if len(names) > 1:
+        choices = listing([quote(name) for name in names], 30)
+        raise InputError(f"{source} has several sheets with data: {choices}. Choose with --sheet.")
+    return names[0]
 
 
 def _named_sheet(book: CalamineWorkbook, source: str, sheet: str | int) -> str:

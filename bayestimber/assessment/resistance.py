@@ -18,9 +18,10 @@ from bayestimber.laws.failure import log_failure_probability
 from bayestimber.laws.predictive import mean_law, median_law
 
 if TYPE_CHECKING:
-    from bayestimber.inference.fitting import Fit
+    from bayestimber.inference.fit import Fit
 
 _LARGEST_LOG_MULTIPLIER = math.log(1e6)
+_FEWEST_EFFECTIVE_DRAWS = 25
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,8 @@ class ResistanceAssessment:
         The best estimates on which both are stated, times the strength factor.
     characteristic_load, mean_load
         Those of the given load.
+    warnings
+        Reasons to doubt these figures, beyond the fit's own.
     """
 
     betas: Floats
@@ -77,6 +80,7 @@ class ResistanceAssessment:
     mean_strength: float
     characteristic_load: float
     mean_load: float
+    warnings: tuple[str, ...]
 
     @property
     def probability_of_target(self) -> float:
@@ -150,18 +154,38 @@ def assess_resistance(
             _beta(predictive, load, scale),
         )
 
+    factor = design(predictive)
+    at_target = log_failure_probability(fit.law, load, strength_factor / factor.load_multiplier)
+    warnings = (
+        *_few_draws(log_pfs, "The mean Pf under the given load"),
+        *_few_draws(np.ravel(at_target), "The safety factor"),
+    )
     return ResistanceAssessment(
         betas=-special.ndtri_exp(log_pfs),
         beta=float(-special.ndtri_exp(log_pf)),
         pf=math.exp(log_pf),
         target_beta=target_beta,
-        factor=design(predictive),
+        factor=factor,
         plug_in=design(best),
         p05=p05,
         mean_strength=mean_strength,
         characteristic_load=characteristic,
         mean_load=mean_load,
+        warnings=warnings,
     )
+
+
+def _few_draws(log_pfs: Floats, subject: str) -> list[str]:
+    """Warn if a handful of pessimistic draws make up the mean Pf, so that the seed decides it."""
+    if np.isneginf(log_pfs).all():
+        return [f"{subject} is zero only because no posterior draw allows failure."]
+    effective = 1 / np.sum(special.softmax(log_pfs) ** 2)
+    if effective >= _FEWEST_EFFECTIVE_DRAWS:
+        return []
+    return [
+        f"{subject} rests on about {effective:.0f} of the {log_pfs.size:,} posterior draws, and "
+        "will change with the seed. More test data, or more draws, would settle it."
+    ]
 
 
 def _beta(strength: FrozenLaw, load: FrozenLaw | float, scale: float) -> float:

@@ -25,7 +25,7 @@ from bayestimber.report.reliability import (
 )
 
 if TYPE_CHECKING:
-    from bayestimber.inference.fitting import Fit
+    from bayestimber.inference.fit import Fit
 
 
 class FittedSpec(Strict):
@@ -34,6 +34,7 @@ class FittedSpec(Strict):
     data: str
     model: str = "weibull@20"
     group: str | None = None
+    window: tuple[float, float] | None = None
     strength: str | None = None
     grade: str | list[str] | None = None
     censored: str | None = None
@@ -181,7 +182,7 @@ def _fit(name: str, spec: FittedSpec, seed: int, context: Context) -> _Fitted:
     if group is None or group not in data.groups:
         raise InputError(f"group must name one of {', '.join(map(repr, data.groups))}")
     sample = data.groups[group]
-    result = fit(sample, spec.model, seed=seed)
+    result = fit(sample, spec.model, seed=seed, window=spec.window)
     warnings = [*data.warnings, *result.warnings]
     summary = {
         "source": data.source,
@@ -199,6 +200,8 @@ def _fit(name: str, spec: FittedSpec, seed: int, context: Context) -> _Fitted:
         f"{group} in {data.source}. It is short-term strength, as tested, and counts the "
         "uncertainty of the parameters but not that of the choice of model."
     )
+    if result.grade is not None and spec.window is None:
+        text += " No window is stated, so the grade's limits in the mill run are assumed."
     if "@" in spec.model:
         text += " A tail fit describes the weak pieces only: its mean is not that of the sample."
     blocks: list[Block] = [Paragraph(text), *map(Paragraph, data.notes)]

@@ -58,7 +58,7 @@ def reliability_blocks(
             continue
         row = [name, laws[name], number(variable.mean(), 4), number(variable.std())]
         for point in points:
-            row += [number(point.values[name], 4), f"{point.sensitivities[name]:.3f}"]
+            row += [number(point.values[name], 4), f"{point.sensitivities[name]:z.3f}"]
         rows.append(row)
     blocks.append(Table(header, rows, "Variables", text_columns=2))
     if located:
@@ -101,11 +101,13 @@ def resistance_section(result: "ResistanceAssessment", title: str, exceed: float
                 f"{100 * result.probability_of_target:.1f} % of the draws reach the target."
             ),
             Table(header, rows, caption, emphasized_rows=[0]),
+            *map(Caveat, result.warnings),
             Paragraph(
                 f"The first factor is the 5th percentile of strength ({number(result.p05)}) over "
                 f"the load that is exceeded with probability {exceed:g}. The second is the mean "
-                f"of the fitted law ({number(result.mean_strength)}) over the mean load. The last "
-                "column is the beta that each design has once the uncertainty is counted."
+                f"of the fitted law ({number(result.mean_strength)}) over the mean load. Both "
+                "strengths include the strength factor. The last column is the beta that each "
+                "design has once the uncertainty is counted."
             ),
             Figure(partial(plot_beta_posterior, result), "Beta under the load as stated."),
         ],

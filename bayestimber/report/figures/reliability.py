@@ -29,7 +29,7 @@ def plot_sensitivities(result: Reliability, ax: "Axes | None" = None) -> "Axes":
     names, values = zip(*sorted(result.sensitivities.items(), key=lambda i: abs(i[1])), strict=True)
     colours = [PALETTE[0] if value >= 0 else PALETTE[1] for value in values]
     bars = ax.barh(range(len(names)), values, color=colours, height=0.6)
-    ax.bar_label(bars, fmt="%.2f", padding=3)
+    ax.bar_label(bars, fmt="{:z.2f}", padding=3)
     ax.set_yticks(range(len(names)), [literal(name) for name in names])
     ax.axvline(0, color="black", linewidth=0.8)
     ax.set(xlim=(-1.2, 1.2), xlabel="Sensitivity (negative: loads; positive: resists)")

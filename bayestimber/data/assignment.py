@@ -115,8 +115,15 @@ def place_status(
     table: Table, places: Roles, unit: str | None, notes: list[str], warnings: list[str]
 ) -> None:
     """Add an obvious status column to the roles, unless one is named."""
-    if "censored" in places or "broken" in places:
-        return
+    for role, reverse in (("censored", "broken"), ("broken", "censored")):
+        if role in places:
+            named = table.columns[places[role][0]]
+            if roles.named_like(reverse, [named]) and named.has_flags:
+                warnings.append(
+                    f"Column {quote(named.name)} is given to --{role}, but its name suggests "
+                    f"--{reverse}. Check the counts of breaks and survivors."
+                )
+            return
     choice, doubts = roles.find_status(free_columns(table, places))
     warnings += doubts
     notes += [

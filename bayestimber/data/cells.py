@@ -7,7 +7,9 @@ from collections.abc import Sequence
 _BLANKS = {"", "na", "n/a", "n.a.", "n.a", "#n/a", "#na", "#nv", "nan", "<na>", "null", "none"}
 _BLANKS |= {"nil", "missing", "nd", "n.d.", "n/d", "k.a.", "\\n", "-", "--", "---", "–", "—"}
 _BLANKS |= {".", "?"}
-_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_INVISIBLE = re.compile(
+    "[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]"
+)
 
 
 def tidy(cell: object) -> str:

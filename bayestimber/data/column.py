@@ -185,6 +185,11 @@ class Column:
         codes, texts = self.distinct
         return np.array(parse_statuses(texts), dtype=np.int64)[codes]
 
+    @property
+    def has_flags(self) -> bool:
+        """Whether any cell is a 0, a 1 or a boolean, whose meaning depends on the column."""
+        return bool(np.isin(self.statuses, [Status.YES, Status.NO]).any())
+
     def survived(self, *, true_means_survived: bool, may_be_blank: Any = False) -> Booleans:
         """Return which pieces survived. A word such as "broke" means what it says either way."""
         statuses = self.statuses

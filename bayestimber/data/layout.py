@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import median_high
 
+from bayestimber.data import limits
 from bayestimber.data.cells import fold, is_blank, listing, quote, tidy
 from bayestimber.data.delimited import ALIGNED, SPACE
 from bayestimber.data.grid import Grid, Row
@@ -33,6 +34,7 @@ def find_layout(grid: Grid, header: int | None, expected: Callable[[str], bool])
     """Take a grid apart. ``expected`` tells whether a cell is a column name worth looking for."""
     if not grid.rows:
         raise InputError(f"{grid.source} is empty.")
+    limits.check_limit(grid.source, max(map(len, grid.rows)), limits.MAX_COLUMNS, "columns")
     top = [[tidy(cell) for cell in row] for row in grid.rows[:_SAMPLE_ROWS]]
     numeric = _numeric_columns(top)
     if header is None:

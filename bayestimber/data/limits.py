@@ -3,6 +3,7 @@
 from bayestimber.errors import InputError
 
 MAX_ROWS = 2_000_000
+MAX_COLUMNS = 16_384
 MAX_CELLS = 30_000_000
 MAX_GROUPS = 5_000
 MAX_PIECES = 100_000_000

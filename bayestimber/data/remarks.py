@@ -9,7 +9,6 @@ from bayestimber.data.cells import counted, listing, quote
 from bayestimber.data.column import Column
 from bayestimber.data.outliers import out_of_scale
 from bayestimber.data.sample import Sample
-from bayestimber.data.status import Status
 
 _MOST_WARNINGS = 20
 
@@ -23,10 +22,7 @@ def describe_columns(columns: Mapping[str, list[Column]], sample: Sample, groups
         part = f"{titles.get(role, role)} from {' and '.join(quote(x.name) for x in found)}"
         if role == "grade":
             part += f" ({counted(groups, 'group')})"
-        if (
-            role in ("censored", "broken")
-            and np.isin(found[0].statuses, [Status.YES, Status.NO]).any()
-        ):
+        if role in ("censored", "broken") and found[0].has_flags:
             part += f" (true or 1: {'survived' if role == 'censored' else 'broke'})"
         parts.append(part)
     if "grade" not in columns:

@@ -120,11 +120,7 @@ def find_status(free: Sequence[Column]) -> tuple[StatusChoice | None, list[str]]
                     f"Column {name} may mark survivors, but is not used: some of its cells are "
                     f"not a status. {options}"
                 )
-        elif (
-            (plain and flags and not words & _STATUS)
-            or (not flags and (Status.SURVIVED in said or (plain and said == {Status.BROKE})))
-            or (plain and said == {Status.PASSED, Status.BROKE} and not words & _STATUS)
-        ):
+        elif _speaks_for_itself(said, words if plain else set()):
             choices.append(StatusChoice(column, not words & _BROKE))
         elif plain and (len(said) > 1 or (flags and words != {"delta"})):
             raise InputError(
@@ -134,6 +130,17 @@ def find_status(free: Sequence[Column]) -> tuple[StatusChoice | None, list[str]]
         elif (related and said - {Status.BROKE}) or Status.SURVIVED in said:
             warnings.append(f"Column {name} may mark survivors, but is not used. {options}")
     return _agreed(choices), warnings
+
+
+def _speaks_for_itself(said: set[Status], name: set[str]) -> bool:
+    """Tell whether a column's cells, with its name (if that is one status word), leave no doubt."""
+    if name & (_BROKE | _SURVIVED):
+        return bool(said - {Status.PASSED})
+    if said & {Status.YES, Status.NO}:
+        return False
+    if name:
+        return Status.SURVIVED in said or said == {Status.BROKE}
+    return {Status.BROKE, Status.SURVIVED} <= said
 
 
 def _agreed(choices: list[StatusChoice]) -> StatusChoice | None:

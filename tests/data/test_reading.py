@@ -144,6 +144,7 @@ def test_every_status_convention_gives_one_answer(name, broke, survived, option)
         "MOR,comment\n45.5,knot\n40,survived\n",
         "MOR,not_broken\n45.5,0\n40,1\n",
         "MOR,censored\n45.5,0\n40,2\n",
+        "MOR,bark\n45.5,intact\n40,\n",
         "MOR,count\n45.5,3\n40,7\n",
     ],
 )
@@ -152,6 +153,12 @@ def test_a_doubtful_column_is_not_passed_over_in_silence(text):
     (warning,) = read_text(text).warnings
     assert f"'{name}'" in warning
     assert read_text(text, ignore=name).warnings == ()
+
+
+def test_an_option_against_the_columns_name_is_obeyed_with_a_warning():
+    data = read_text("MOR,broken\n45,1\n40,0\n", censored="broken")
+    assert records(data) == [(45, INF), (40, 40)]
+    assert "suggests --broken" in data.warnings[0]
 
 
 def test_a_failure_mode_is_no_status():
@@ -249,6 +256,8 @@ def test_a_proof_level_is_not_out_of_scale():
 
 
 def test_limits():
+    with pytest.raises(InputError, match="more than 16,384 columns"):
+        read_text("MOR\n" + "1 " * 20_000)
     with pytest.raises(InputError, match="more than 2,000,000 rows"):
         read_text("MOR\n" + "1\n" * (limits.MAX_ROWS + 1000))
     with pytest.raises(InputError, match="more than 2,000,000 rows"):

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from bayestimber.classical.goodness import FAMILIES, goodness_of_fit
+from bayestimber.classical.goodness import FAMILIES, goodness_of_fit, lineup_p_value
 from bayestimber.data.sample import Sample
 from bayestimber.errors import InputError
 
@@ -59,6 +59,11 @@ def test_a_wrong_family_is_rejected_in_a_large_sample():
 def test_an_outlier_gives_a_finite_statistic(outlier):
     result = goodness_of_fit(Sample.of([*np.linspace(49, 51, 2000), outlier]))
     assert 10 < result.anderson_darling < np.inf
+
+
+def test_verrills_short_tails(reference):
+    entry = reference["verrill_short_tail_prob"]
+    assert lineup_p_value(20, 0, 26) == pytest.approx(entry["recomputed"], abs=entry["tolerance"])
 
 
 def test_coarse_rounding_is_reported():

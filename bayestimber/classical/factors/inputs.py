@@ -35,7 +35,8 @@ def is_constant(law: FrozenLaw) -> bool:
 
 
 def family_name(law: FrozenLaw) -> str:
-    return str(getattr(law, "dist", law).name)
+    family: FrozenLaw = getattr(law, "dist", law)
+    return str(family.name)
 
 
 def listed_values(law: FrozenLaw) -> tuple[Floats, Floats] | None:

@@ -1,6 +1,7 @@
 """Exact moments of a product of independent factors."""
 
 import math
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -107,9 +108,10 @@ def _central_moments(name: str, law: FrozenLaw, order: int) -> tuple[float, list
 
 
 def _standard_moment(law: FrozenLaw, mean: float, sd: float, r: int) -> float:
-    with np.errstate(all="ignore"):
+    # SciPy warns of quantiles so far out that they carry no weight.
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         if r <= 4:
-            return float(law.stats("s") if r == 3 else law.stats("k") + 3)
+            return float(law.stats(moments="s") if r == 3 else law.stats(moments="k") + 3)
         if is_discrete(law):
             return float(law.expect(lambda x: ((x - mean) / sd) ** r))
 

@@ -59,6 +59,21 @@ def test_high_cumulants_of_a_narrow_factor_keep_their_digits():
     assert cumulants == pytest.approx(known, rel=1e-6)
 
 
+@pytest.mark.parametrize(
+    "law",
+    [
+        stats.beta(0.5, 3),
+        stats.weibull_min(0.8),
+        stats.triang(0.3),
+        stats.rv_histogram(([1, 3, 5, 2], [1, 2, 3, 4, 5]), density=False),
+    ],
+)
+def test_the_fifth_cumulant_matches_raw_moments(law):
+    fifth = sum(math.comb(5, r) * law.moment(r) * (-law.mean()) ** (5 - r) for r in range(6))
+    expected = fifth / law.std() ** 5 - 10 * law.stats(moments="s")
+    assert product_moments([law], 5).cumulants[5] == pytest.approx(expected, rel=1e-4)
+
+
 @pytest.mark.parametrize(("df", "order"), [(2, 2), (4, 4), (5.5, 6), (6, 6), (7.5, 8)])
 def test_a_missing_moment_names_its_factor(df, order):
     with pytest.raises(InputError, match=r"wild.*no finite moment"):

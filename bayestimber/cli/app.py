@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from bayestimber.cli.analyze import analyze
 from bayestimber.cli.examples import examples
 from bayestimber.cli.run import run
 
@@ -15,6 +16,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+app.command()(analyze)
 app.command()(run)
 app.command()(examples)
 

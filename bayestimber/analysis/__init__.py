@@ -1,0 +1,1 @@
+"""The main job, whole: analyze a data set, then show, save or reload the result."""

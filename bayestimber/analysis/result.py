@@ -1,0 +1,106 @@
+"""The result of an analysis, as users hold it."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from bayestimber._types import FrozenLaw
+from bayestimber.assessment.assess import assess
+from bayestimber.assessment.demand import Demand
+from bayestimber.assessment.findings import Findings
+from bayestimber.classical.characteristic import BendingGeometry
+from bayestimber.report.document import Document
+from bayestimber.report.grades.brief import brief_document
+from bayestimber.report.grades.provenance import Provenance
+from bayestimber.report.grades.summary import summary_dict, summary_table
+from bayestimber.report.output import text_writer, write_files
+from bayestimber.report.terminal import document_text
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Findings):
+    """The fits and failure probabilities of every grade. Make one with `bayestimber.analyze`."""
+
+    geometry: BendingGeometry | None = None
+    title: str | None = None
+    provenance: Provenance = field(default_factory=Provenance)
+
+    def summary(self) -> pd.DataFrame:
+        """Return a row for each grade and model, with ``"recommended"`` among the models.
+
+        A column such as ``pf`` is the posterior mean; ``pf_median``, ``pf_lower`` and
+        ``pf_upper`` follow it. A skipped model's row has its reason under ``warnings``.
+        """
+        return summary_table(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what ``bayestimber analyze --json`` prints."""
+        return summary_dict(self, self.geometry)
+
+    def with_load(
+        self,
+        *,
+        stress: float | None = None,
+        divisor: float | None = None,
+        load: str | FrozenLaw | None = None,
+        strength_factor: float = 1.0,
+    ) -> Self:
+        """Return the result for another stress or load, from the same fits.
+
+        The arguments and their defaults are those of `bayestimber.analyze`, and so is the
+        answer: nothing is kept of the earlier stress, load or strength factor.
+        """
+        demand = Demand(stress, divisor, load, strength_factor)
+        demand.check_reach(self.dataset)
+        assessment = assess(self.dataset.groups, self.comparisons, demand, self.settings.seed)
+        provenance = replace(self.provenance, load_changed=True)
+        return replace(self, demand=demand, assessment=assessment, provenance=provenance)
+
+    def with_geometry(
+        self, depth: float, span: float, load_spacing: float, density: float | None = None
+    ) -> Self:
+        """Return the result with EN 384's size adjustment among its characteristic values.
+
+        Lengths are in mm, and the density in kg/m³. Pf and the fits do not change.
+        """
+        return replace(self, geometry=BendingGeometry(depth, span, load_spacing, density))
+
+    def report(self, path: str | Path) -> Path:
+        """Write the report as one HTML file that needs no network, and return its path."""
+        from bayestimber.report.page import page_html
+
+        path = Path(path)
+        write_files(path.parent, {path.name: text_writer(page_html(report_of(self)))})
+        return path
+
+    def save(self, folder: str | Path, *, report: bool = True) -> Path:
+        """Write the summaries, the posteriors and the report, for `bayestimber.load`.
+
+        An earlier result in the folder is replaced whole or not at all; other files are left
+        alone. Without ``report``, an earlier ``report.html`` is replaced by a short notice.
+        """
+        from bayestimber.analysis.saved import save
+
+        return save(self, folder, report)
+
+    def __repr__(self) -> str:
+        return document_text(brief_of(self)).rstrip()
+
+    def _repr_html_(self) -> str:
+        from bayestimber.report.page import fragment_html
+
+        return fragment_html(brief_of(self))
+
+
+def brief_of(result: Result, details: bool = False) -> Document:
+    """Return what the terminal shows."""
+    return brief_document(result, result.geometry, result.title, details)
+
+
+def report_of(result: Result) -> Document:
+    """Return what the HTML report shows."""
+    from bayestimber.report.grades.full import full_document
+
+    return full_document(result, result.geometry, result.title, result.provenance)

@@ -1,0 +1,240 @@
+"""``bayestimber analyze``."""
+
+import shlex
+import sys
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from bayestimber.cli import values
+from bayestimber.cli.options import AsJson, Out
+from bayestimber.errors import InputError
+
+if TYPE_CHECKING:
+    from bayestimber.data.dataset import Dataset
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def analyze(
+    context: typer.Context,
+    file: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[FILE]",
+            help="A text table or workbook, or - for standard input. Without it, a simulated "
+            "example.",
+        ),
+    ] = None,
+    strength: Annotated[
+        str | None, _option("COL", "The stress at which each piece broke, or which it survived.")
+    ] = None,
+    grade: Annotated[
+        list[str] | None, _option("COL", "A column that forms the groups. Repeatable.")
+    ] = None,
+    moe: Annotated[str | None, _option("COL", "Stiffness, for the mill-run models.")] = None,
+    censored: Annotated[str | None, _option("COL", "True where the piece survived.")] = None,
+    broken: Annotated[str | None, _option("COL", "True where the piece broke.")] = None,
+    upper: Annotated[
+        str | None, _option("COL", "The piece broke between its strength and this.")
+    ] = None,
+    count: Annotated[str | None, _option("COL", "How many pieces each row stands for.")] = None,
+    truncated_at: Annotated[
+        str | None, _option("X|COL", "The proof stress that the pieces had already survived.")
+    ] = None,
+    rounded_to: Annotated[
+        float | None, _option("STEP", "Fit each break as an interval of this width.")
+    ] = None,
+    where: Annotated[
+        list[str] | None, _option("COL=VALUE", "Keep only these rows. Repeatable.")
+    ] = None,
+    ignore: Annotated[
+        list[str] | None, _option("COL", "Never take this column unaided. Repeatable.")
+    ] = None,
+    unit: Annotated[
+        str | None, _option("LABEL", "The unit of strength. It converts nothing.")
+    ] = None,
+    sheet: Annotated[str | None, _option("NAME", "A workbook's sheet, or its number.")] = None,
+    header: Annotated[int | None, _option("ROW", "The header's row, or 0 for none.")] = None,
+    delimiter: Annotated[
+        str | None, _option("CHAR", "One character, or comma, semicolon, tab, space or none.")
+    ] = None,
+    decimal: Annotated[str | None, _option("MARK", "The decimal mark: point or comma.")] = None,
+    encoding: Annotated[str | None, _option("NAME", "Of a text file, such as cp1250.")] = None,
+    models: Annotated[
+        str | None, _option("NAME,NAME", "Such as weibull,weibull@20,pseudo-truncated.")
+    ] = None,
+    mill_run: Annotated[
+        bool,
+        typer.Option(
+            "--mill-run", help="The file is a whole production run, so grade shares are yields."
+        ),
+    ] = False,
+    window: Annotated[
+        list[str] | None,
+        _option("GRADE=LO:HI", "A grade's limits, as percentiles of its mill run. Repeatable."),
+    ] = None,
+    grade_order: Annotated[
+        str | None, _option("A,B,C", "The grades from weakest to strongest.")
+    ] = None,
+    moe_limits: Annotated[
+        list[str] | None,
+        _option("GRADE=LO:HI", "A machine grade's MOE limits; an empty end is open. Repeatable."),
+    ] = None,
+    prior: Annotated[
+        list[str] | None,
+        _option("QUANTITY=LO:HI", "A prior's 90 % interval, such as cv=0.15:0.35. Repeatable."),
+    ] = None,
+    divisor: Annotated[
+        float | None, _option("D", "Pf is at the empirical 5th percentile / D.  [default: 2.1]")
+    ] = None,
+    stress: Annotated[float | None, _option("X", "Pf is at this stress in every grade.")] = None,
+    load: Annotated[
+        str | None,
+        _option("LAW:...", "A random load: lognormal:cv=0.3,exceed=0.02 or gumbel:mean=10,cv=0.3."),
+    ] = None,
+    strength_factor: Annotated[
+        float, _option("K", "Multiplies strength in Pf, as for load duration.")
+    ] = 1.0,
+    geometry: Annotated[
+        str | None,
+        _option(
+            "KEY=MM,...",
+            "Adds EN 384's size adjustment to the characteristic values, as in "
+            "depth=100,span=1800,load_spacing=600.",
+        ),
+    ] = None,
+    seed: Annotated[int, _option("N", "The same seed gives the same result.")] = 1,
+    sampler: Annotated[
+        str, _option("auto|nuts", "auto: importance sampling, or NUTS where that fails.")
+    ] = "auto",
+    draws: Annotated[
+        int | None, _option("N", "Posterior draws of each fit.  [default: 4000]")
+    ] = None,
+    scheduler: Annotated[
+        str | None, _option("ADDRESS", "Fit the grades on this Dask scheduler.")
+    ] = None,
+    details: Annotated[
+        bool, typer.Option("--details", help="Print every table of every grade.")
+    ] = False,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit each grade's strengths, and give its failure probability."""
+    fitting: dict[str, Any] = {
+        "window": values.ranges("--window", "GRADE=LO:HI, such as 2=40:80", window or []),
+        "moe_limits": values.ranges(
+            "--moe-limits", "GRADE=LO:HI, such as C24=9:12 or C30=12:", moe_limits or [], True
+        ),
+        "priors": values.ranges("--prior", "QUANTITY=LO:HI, such as cv=0.15:0.35", prior or []),
+        "grade_order": values.names(grade_order),
+        "models": models,
+        "mill_run": mill_run,
+        "seed": seed,
+        "sampler": sampler,
+    } | ({} if draws is None else {"draws": draws})
+    demand: dict[str, Any] = {
+        "stress": stress,
+        "divisor": divisor,
+        "load": load,
+        "strength_factor": strength_factor,
+    }
+    layout = None if geometry is None else values.geometry(geometry)
+
+    from bayestimber.cli.printing import note, working
+    from bayestimber.report.json_text import json_text
+    from bayestimber.report.output import check_writable
+    from bayestimber.report.terminal import print_document
+
+    if out is not None:
+        check_writable(out)
+    with working() as progress, ExitStack() as stack:
+        dataset = _read(
+            file,
+            strength=strength,
+            grade=grade or None,
+            moe=moe,
+            censored=censored,
+            broken=broken,
+            upper=upper,
+            count=count,
+            truncated_at=truncated_at,
+            rounded_to=rounded_to,
+            where=where or None,
+            ignore=ignore or None,
+            unit=unit,
+            sheet=sheet,
+            header=header,
+            delimiter=delimiter,
+            decimal=decimal,
+            encoding=encoding,
+        )
+        from bayestimber.assessment.demand import Demand
+        from bayestimber.classical.characteristic import BendingGeometry
+
+        # Whatever can be refused without PyMC is refused before it is imported.
+        Demand(**demand).check_reach(dataset)
+        bending = None if layout is None else BendingGeometry(**layout)
+
+        from bayestimber.analysis.analyze import analyze as analyze_dataset
+        from bayestimber.analysis.result import brief_of
+
+        if scheduler is not None:
+            from bayestimber.studies.executors import open_executor
+
+            fitting["executor"] = stack.enter_context(open_executor(scheduler=scheduler))
+        result = analyze_dataset(dataset, **fitting, **demand, progress=progress)
+    provenance = replace(result.provenance, command=_command(context))
+    result = replace(result, geometry=bending, provenance=provenance)
+
+    try:
+        if as_json:
+            for text in (*dataset.notes, *result.settings.notes):
+                note(text)
+            for text in dataset.warnings:
+                note(f"Warning: {text}")
+            sys.stdout.write(json_text(result.to_dict()))
+        else:
+            print_document(brief_of(result, details))
+        sys.stdout.flush()
+    finally:
+        # The answer shows while the report is drawn, and a closed pipe does not lose the files.
+        if out is not None:
+            with working():
+                result.save(out)
+            note(f"Wrote {out / 'report.html'}")
+
+
+def _read(file: str | None, **options: Any) -> "Dataset":
+    from bayestimber.data.bundled import bundled_root
+    from bayestimber.data.reading import read
+
+    if file is not None:
+        if file.lower().endswith(".toml"):
+            raise InputError(f"{file} is a model file; use `bayestimber run`")
+        return read(file, **options)
+
+    from bayestimber.data.example import EXAMPLE_FILE
+
+    options["moe"] = options["moe"] or "MOE_GPa"
+    dataset = read(bundled_root() / "data" / EXAMPLE_FILE, **options)
+    given = "No FILE was given, so this is the bundled example: a simulated mill run."
+    return replace(dataset, source=EXAMPLE_FILE, notes=(given, *dataset.notes))
+
+
+def _command(context: typer.Context) -> str:
+    """Rebuild the command from the options that decide the result."""
+    words = ["bayestimber", "analyze"]
+    for parameter in context.command.params:
+        value = context.params[parameter.name or ""]
+        is_default = value is None or value == parameter.default
+        if is_default or parameter.name in ("out", "as_json", "details", "scheduler"):
+            continue
+        for item in value if isinstance(value, list | tuple) else [value]:
+            words += [] if parameter.name == "file" else [parameter.opts[0]]
+            words += [] if item is True else [str(item)]
+    return shlex.join(words)

@@ -1,0 +1,1 @@
+"""What an analysis of grades shows: its JSON, its terminal summary and its report."""

@@ -1,0 +1,12 @@
+from . import classical as classical
+from . import studies as studies
+from .analysis.analyze import analyze as analyze
+from .analysis.result import Result as Result
+from .analysis.saved import load as load
+from .assessment.comparison import compare as compare
+from .data.example import example as example
+from .data.reading import read as read
+from .errors import ConvergenceError as ConvergenceError
+from .errors import InputError as InputError
+from .inference.fit import Fit as Fit
+from .inference.fitting import fit as fit

@@ -1,0 +1,183 @@
+"""From the fits of each group to its failure probabilities, checks and recommendation."""
+
+import zlib
+from collections import Counter
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from bayestimber._types import Floats
+from bayestimber.assessment.averaging import RECOMMENDED
+from bayestimber.assessment.cautions import extrapolation, recommendation_doubts, why_none
+from bayestimber.assessment.comparison import Comparison
+from bayestimber.assessment.demand import Demand
+from bayestimber.assessment.predictive import Exposure, exposure, failures_under_load
+from bayestimber.assessment.results import (
+    Answer,
+    Assessment,
+    Check,
+    GroupResult,
+    LoadCheck,
+    ModelResult,
+)
+from bayestimber.classical.estimators import WeibullEstimate, weibull_least_squares, weibull_mle
+from bayestimber.data.empirical import empirical_quantile
+from bayestimber.data.sample import Sample
+from bayestimber.data.tail import tail_cut
+from bayestimber.errors import ConvergenceError, InputError
+from bayestimber.inference.estimate import Estimate
+from bayestimber.inference.fit import Fit
+from bayestimber.laws.failure import log_failure_probability
+from bayestimber.laws.logspace import beta_from_log_pf, log_mean, log_of, log_sum
+from bayestimber.models.registry import parse_model
+
+CHECK_DIVISORS = (1.25, 1.5, 1.9, 2.1, 2.3)
+
+
+@dataclass
+class _Totals:
+    """Running sums over the groups, by model and divisor (None for the random load)."""
+
+    draws: dict[tuple[str, float | None], Floats] = field(default_factory=dict)
+    counts: Counter[tuple[str, float | None, str]] = field(default_factory=Counter)
+
+    def add(self, model: str, divisor: float | None, draws: Floats, **counts: float) -> None:
+        self.draws[model, divisor] = self.draws.get((model, divisor), 0) + draws
+        self.counts.update({(model, divisor, name): value for name, value in counts.items()})
+
+    def checks(self) -> tuple[tuple[Check, ...], tuple[LoadCheck, ...]]:
+        checks, load_checks = [], []
+        for (model, divisor), draws in self.draws.items():
+            n, seen, most = (self.counts[model, divisor, k] for k in ("n", "observed", "most"))
+            if divisor is None:
+                load_checks.append(LoadCheck(model, n, seen, most, Estimate.of(draws)))
+            else:
+                checks.append(Check(model, divisor, None, n, seen, Estimate.of(draws)))
+        return tuple(checks), tuple(load_checks)
+
+
+def assess(
+    samples: Mapping[str, Sample],
+    comparisons: Mapping[str, Comparison],
+    demand: Demand,
+    seed: int,
+    advance: Callable[[], None] = lambda: None,
+) -> Assessment:
+    """Answer a demand from fits that are already made. ``advance`` is called after each group."""
+    totals, groups = _Totals(), []
+    for name, sample in samples.items():
+        groups.append(_assess_group(name, sample, comparisons[name], demand, seed, totals))
+        advance()
+    return Assessment(tuple(groups), *totals.checks())
+
+
+def stream(*names: str) -> tuple[int, ...]:
+    """Return seed words for a named piece of work, so that its draws depend on no other work."""
+    return tuple(zlib.crc32(name.encode(errors="replace")) for name in names)
+
+
+def _assess_group(
+    name: str, sample: Sample, comparison: Comparison, demand: Demand, seed: int, totals: _Totals
+) -> GroupResult:
+    fits, average = comparison.fits, comparison.average
+    p05 = empirical_quantile(sample, 0.05)
+    stress = demand.stress_for(p05)
+    load = demand.load_for(stress)
+    generators = {model: np.random.default_rng([seed, *stream(name, model), 1]) for model in fits}
+
+    def with_average(draws: dict[str, Floats]) -> dict[str, Floats]:
+        return draws | {RECOMMENDED: average.pool(draws)} if average else draws
+
+    def predict(exposed: Exposure) -> dict[str, Floats]:
+        return with_average({m: exposed.predict(fit.law, generators[m]) for m, fit in fits.items()})
+
+    checks = []
+    for divisor in CHECK_DIVISORS if p05 and fits else ():
+        exposed = exposure(sample, p05 / divisor)
+        for model, counts in predict(exposed).items():
+            seen = exposed.observed
+            checks.append(
+                Check(model, divisor, exposed.stress, sample.n, seen, Estimate.of(counts))
+            )
+            totals.add(model, divisor, counts, n=sample.n, observed=seen)
+    at_stress = None if stress is None else exposure(sample, stress)
+    predicted = {c.model: c.predicted for c in checks if c.divisor == demand.divisor}
+    if at_stress and not predicted:
+        predicted = {model: Estimate.of(counts) for model, counts in predict(at_stress).items()}
+
+    log_pf, load_checks = {}, []
+    if load is not None:
+        factor = demand.strength_factor
+        log_pf = {m: log_failure_probability(fit.law, load, factor) for m, fit in fits.items()}
+    if log_pf and demand.load is not None and not sample.truncation.any():
+        least, most = failures_under_load(sample, load, demand.strength_factor)
+        for model, values in with_average(log_pf).items():
+            expected = sample.n * np.exp(values)
+            load_checks.append(LoadCheck(model, sample.n, least, most, Estimate.of(expected)))
+            totals.add(model, None, expected, n=sample.n, observed=least, most=most)
+
+    def answer(label: str, weights: Mapping[str, float]) -> Answer:
+        def summarize(draws: list[Floats]) -> Estimate:
+            return Estimate.of(draws) if len(draws) == 1 else Estimate.pooled(draws, shares)
+
+        shares, pf, beta = list(weights.values()), None, None
+        if log_pf:
+            pf = summarize([np.exp(log_pf[model]) for model in weights])
+            means = np.array([log_mean(log_pf[model]) for model in weights])
+            beta = float(beta_from_log_pf(log_sum(means + log_of(shares))))
+        return Answer(
+            summarize([fits[m].p05_draws for m in weights]), pf, beta, predicted.get(label)
+        )
+
+    far = extrapolation(sample, load, demand.strength_factor)
+    weights = {model: weight for model, weight in comparison.weights.items() if weight > 0}
+    result = GroupResult(
+        name=name,
+        n=sample.n,
+        n_censored=sample.n_censored,
+        p05_empirical=p05,
+        stress=stress,
+        observed_failures=at_stress.observed if at_stress else None,
+        fits={
+            m: _model_result(fit, answer(m, {m: 1.0}), comparison, far) for m, fit in fits.items()
+        },
+        skipped=dict(comparison.skipped),
+        recommended=answer(RECOMMENDED, weights) if weights else None,
+        reason=None if weights else why_none(comparison),
+        checks=tuple(checks),
+        load_checks=tuple(load_checks),
+        warnings=(),
+    )
+    return replace(result, warnings=recommendation_doubts(result, demand))
+
+
+def _classical(fit: Fit, estimator: Callable[[Sample], WeibullEstimate]) -> dict[str, float] | None:
+    if parse_model(fit.name).family.name == "weibull":
+        # Where there is no estimate the fit's warnings say why, or the data are not exact.
+        with suppress(InputError, ConvergenceError):
+            estimate = estimator(fit.fitted_sample)
+            return {"shape": estimate.shape, "scale": estimate.scale}
+    return None
+
+
+def _model_result(
+    fit: Fit, answer: Answer, comparison: Comparison, warnings: tuple[str, ...]
+) -> ModelResult:
+    model = parse_model(fit.name)
+    cut = tail_cut(fit.sample, model.percent / 100) if model.is_tail_fit else None
+    return ModelResult(
+        **vars(answer),
+        parameters=dict(fit.parameters()),
+        mle=_classical(fit, weibull_mle),
+        least_squares=_classical(fit, weibull_least_squares),
+        n_broken=fit.fitted_sample.n_broken,
+        cut=cut.stress if cut else None,
+        tail_score=comparison.scores[fit.name],
+        weight=comparison.weights[fit.name],
+        excluded=comparison.excluded.get(fit.name),
+        diagnostics=fit.diagnostics,
+        priors={quantity: str(prior) for quantity, prior in fit.priors.items()},
+        warnings=fit.warnings + warnings,
+    )

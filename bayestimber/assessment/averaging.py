@@ -1,0 +1,93 @@
+"""Which fits enter the recommendation, with what weight, and their pooled draws."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from bayestimber._types import Floats, Integers
+from bayestimber.assessment.score import SCORE_PERCENT, PointwiseScore
+from bayestimber.classical.estimators import why_no_maximum
+from bayestimber.inference.fit import Fit
+from bayestimber.inference.strength import StrengthPosterior
+from bayestimber.laws.pooled import PooledDraws
+from bayestimber.models.registry import FAMILIES, parse_model
+
+RECOMMENDED = "recommended"
+TEMPERING = 0.5
+
+_REPLICATES = 2000
+
+
+def pseudo_bma(scores: Sequence[PointwiseScore], tempering: float = TEMPERING) -> Floats:
+    """Return pseudo-BMA+ weights, with the bootstrap of the pieces in its normal limit."""
+    count = scores[0].count
+    values = np.array([score.values for score in scores])
+    totals = values @ count
+    centred = values - totals[:, None] / count.sum()
+    variances, axes = np.linalg.eigh((centred * count) @ centred.T)
+    # The symmetric root keeps the weights continuous in the data, whatever their unit.
+    root = axes * np.sqrt(np.maximum(variances, 0)) @ axes.T
+    noise = np.random.default_rng(0).standard_normal((_REPLICATES // 2, len(scores))) @ root
+    return special.softmax(tempering * (totals + np.vstack([noise, -noise])), axis=1).mean(axis=0)
+
+
+def _why_unusable(fit: Fit, score: PointwiseScore) -> str | None:
+    if not fit.diagnostics.converged:
+        return "it did not converge"
+    if not parse_model(fit.name).family.joint and why_no_maximum(fit.fitted_sample):
+        return "the prior decides its shape"
+    if not np.isfinite(score.values).all():
+        return "it finds some piece impossible"
+    return None
+
+
+def exclusions(
+    fits: Mapping[str, Fit], scores: Mapping[str, PointwiseScore], named: Sequence[str]
+) -> dict[str, str]:
+    """Return why each fit that gets no weight is left out. ``named`` are all models asked for."""
+    reasons = {name: why for name, fit in fits.items() if (why := _why_unusable(fit, scores[name]))}
+    models = {name: parse_model(name) for name in fits if name not in reasons}
+    if any(parse_model(name).family.caution is None for name in named):
+        reasons |= {name: m.family.caution for name, m in models.items() if m.family.caution}
+    weibull = {name: m for name, m in models.items() if m.family is FAMILIES["weibull"]}
+    if any(SCORE_PERCENT <= m.percent < 100 for m in weibull.values()):
+        for name, model in weibull.items():
+            if not model.is_tail_fit:
+                reasons[name] = "the strong pieces bias its lower tail"
+            elif model.percent < SCORE_PERCENT:
+                reasons[name] = "it rests on too few pieces to improve the average"
+    return reasons
+
+
+@dataclass(frozen=True, eq=False)
+class Average(StrengthPosterior):
+    """The recommendation: the draws of several fits, pooled in proportion to their weights."""
+
+    fits: tuple[Fit, ...]
+    weights: tuple[float, ...]
+    name: str = RECOMMENDED
+
+    @cached_property
+    def owner(self) -> Integers:
+        """Which fit each draw comes from."""
+        size = self.fits[0].posterior.log_prior.size
+        # The golden ratio spreads each fit evenly over the chains.
+        order = np.argsort(np.argsort(np.arange(size) * (5**0.5 - 1) / 2 % 1))
+        return np.searchsorted(np.cumsum(self.weights)[:-1], (order + 0.5) / size)
+
+    @cached_property
+    def law(self) -> PooledDraws:  # type: ignore[override]
+        """The strength law at every pooled draw."""
+        return PooledDraws(tuple(fit.law for fit in self.fits), self.owner)
+
+    def pool(self, draws: Mapping[str, Floats]) -> Floats:
+        """Pool a quantity, given its draws under each fit by name."""
+        stacked = np.array([draws[fit.name] for fit in self.fits])
+        return stacked[self.owner, np.arange(self.owner.size)]
+
+    def __repr__(self) -> str:
+        parts = (f"{w:.2f} {fit.name}" for w, fit in zip(self.weights, self.fits, strict=True))
+        return f"Average({' + '.join(parts)})"

@@ -1,0 +1,85 @@
+"""Reasons to doubt a grade's recommendation, in words."""
+
+from numbers import Real
+
+from bayestimber._types import FrozenLaw
+from bayestimber.assessment.averaging import RECOMMENDED
+from bayestimber.assessment.comparison import Comparison
+from bayestimber.assessment.demand import Demand
+from bayestimber.assessment.results import GroupResult
+from bayestimber.data.sample import Sample
+
+NOTABLE_WEIGHT = 0.05
+
+_FAR_BELOW = 0.45
+_LARGE_DISAGREEMENT = 10.0
+_FEWEST_FOR_P05 = 19
+
+
+def extrapolation(sample: Sample, load: float | FrozenLaw | None, factor: float) -> tuple[str, ...]:
+    """Warn if Pf rests on the models' form alone, because no test came near the load."""
+    if load is None:
+        return ()
+    fixed = isinstance(load, Real)
+    stress = float(load if fixed else load.isf(1e-3)) / factor
+    what = "the stress" if fixed else "the load"
+    if sample.n_broken and stress < _FAR_BELOW * (weakest := sample.upper.min()):
+        return (f"{what} is far below the weakest piece ({weakest:.4g}): Pf is an extrapolation",)
+    if stress < (proof := sample.truncation.min()):
+        return (f"{what} is below the proof stress ({proof:.4g}): Pf is an extrapolation",)
+    typical = float(load if fixed else load.ppf(0.5)) / factor
+    if typical > (strongest := sample.lower.max()):
+        return (f"{what} is above every stress that was tested ({strongest:.4g}): check its unit",)
+    return ()
+
+
+def why_none(comparison: Comparison) -> str:
+    """Say why no fit is eligible for the recommendation."""
+    if not comparison.fits:
+        return "; ".join(dict.fromkeys(comparison.skipped.values()))
+    by_reason: dict[str, list[str]] = {}
+    for model, reason in comparison.excluded.items():
+        by_reason.setdefault(reason, []).append(model)
+    reasons = "; ".join(f"{', '.join(models)}: {reason}" for reason, models in by_reason.items())
+    return f"no fit is eligible ({reasons})"
+
+
+def disagreement(group: GroupResult) -> tuple[float, float] | None:
+    """Return the least and the largest mean Pf among the models with a notable weight."""
+    means = [f.pf.mean for f in group.fits.values() if f.pf and f.weight >= NOTABLE_WEIGHT]
+    return (min(means), max(means)) if means else None
+
+
+def recommendation_doubts(group: GroupResult, demand: Demand) -> tuple[str, ...]:
+    """Collect every reason to doubt the recommended Pf."""
+    doubts = []
+    if group.stress is None and demand.needs_stress:
+        doubts.append(
+            "the 5th percentile is out of the data's reach, so there is no Pf: give --stress"
+        )
+    elif group.fits and demand.stress is None and group.n < _FEWEST_FOR_P05:
+        doubts.append(f"{group.n} pieces give no 5th percentile; the weakest stands in for it")
+
+    weighted = {name: fit for name, fit in group.fits.items() if fit.weight >= NOTABLE_WEIGHT}
+    for warning in dict.fromkeys(w for fit in weighted.values() for w in fit.warnings):
+        models = [name for name, fit in weighted.items() if warning in fit.warnings]
+        doubts.append(
+            warning if len(models) == len(weighted) else f"{', '.join(models)}: {warning}"
+        )
+    if len(weighted) > 1 and (shaky := [n for n, f in weighted.items() if f.tail_score.unreliable]):
+        doubts.append(f"single weak pieces sway {', '.join(shaky)}, so the weights are rough")
+    if (spread := disagreement(group)) and spread[1] > _LARGE_DISAGREEMENT * spread[0]:
+        doubts.append(
+            f"the models with weight disagree: Pf from {spread[0]:.2g} to {spread[1]:.2g}"
+        )
+    if (pf := group.recommended and group.recommended.pf) and pf.mean > pf.upper:
+        doubts.append("a few extreme draws put the mean Pf above its interval")
+
+    for check in group.checks:
+        if check.model == RECOMMENDED and check.observed > check.predicted.upper:
+            doubts.append(
+                f"{check.observed} broke below the 5th percentile / {check.divisor:g}, where "
+                f"{check.predicted.lower:.0f} to {check.predicted.upper:.0f} were predicted: "
+                "Pf may be too low"
+            )
+    return tuple(doubts)

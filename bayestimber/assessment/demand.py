@@ -1,0 +1,79 @@
+"""What the pieces must carry: a stress, or a random load."""
+
+import math
+from dataclasses import dataclass
+
+from bayestimber._types import FrozenLaw
+from bayestimber.data.dataset import Dataset
+from bayestimber.data.empirical import empirical_quantile
+from bayestimber.errors import InputError
+from bayestimber.laws.loads import RandomLoad
+
+DEFAULT_DIVISOR = 2.1
+
+
+@dataclass(frozen=True)
+class Demand:
+    """The stress or load that Pf is for.
+
+    Attributes
+    ----------
+    stress, divisor
+        One stress for every grade, or else each grade's empirical 5th percentile over
+        ``divisor``.
+    load
+        A random load, which then replaces the stress in Pf.
+    strength_factor
+        Multiplies strength in Pf. The predictive checks are of the strengths as tested.
+    """
+
+    stress: float | None = None
+    divisor: float | None = None
+    load: RandomLoad | FrozenLaw | None = None
+    strength_factor: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.stress is not None and self.divisor is not None:
+            raise InputError("give --stress or --divisor, not both")
+        for name in ("stress", "divisor", "strength_factor"):
+            value = getattr(self, name)
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(f"--{name.replace('_', '-')} must be positive, not {value:g}")
+        if isinstance(self.load, str):
+            object.__setattr__(self, "load", RandomLoad.parse(self.load))
+        if not (
+            self.load is None or isinstance(self.load, RandomLoad) or hasattr(self.load, "pdf")
+        ):
+            raise InputError(
+                "load is text such as 'lognormal:cv=0.3,exceed=0.02', or a frozen continuous "
+                "SciPy distribution; for a fixed value use stress"
+            )
+        if self.stress is None and self.divisor is None:
+            object.__setattr__(self, "divisor", DEFAULT_DIVISOR)
+
+    @property
+    def needs_stress(self) -> bool:
+        """Whether Pf depends on the grade's stress."""
+        return self.load is None or (isinstance(self.load, RandomLoad) and self.load.mean is None)
+
+    def stress_for(self, p05_empirical: float | None) -> float | None:
+        """Return a grade's stress, or None if its 5th percentile is out of reach."""
+        if self.divisor is None or p05_empirical is None:
+            return self.stress
+        return p05_empirical / self.divisor
+
+    def load_for(self, stress: float | None) -> float | FrozenLaw | None:
+        """Return the number or distribution that a grade's Pf is for."""
+        if self.load is None or (stress is None and self.needs_stress):
+            return stress
+        return self.load.frozen(stress) if isinstance(self.load, RandomLoad) else self.load
+
+    def check_reach(self, dataset: Dataset) -> None:
+        """Ask for a stress if no group's data give one."""
+        if self.stress is not None or not self.needs_stress:
+            return
+        if all(empirical_quantile(sample, 0.05) is None for sample in dataset.groups.values()):
+            raise InputError(
+                f"{dataset.source}: the empirical 5th percentile is out of reach (too few pieces "
+                "broke, or the weakest were not measured), so give the stress with --stress"
+            )

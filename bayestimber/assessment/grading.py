@@ -1,0 +1,138 @@
+"""Where each grade sits in its mill run: as the user states it, or as the data show."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bayestimber.classical.estimators import weibull_mle
+from bayestimber.data.sample import Sample
+from bayestimber.errors import ConvergenceError, InputError
+from bayestimber.inference.fitting import checked_window
+from bayestimber.laws.weibull import Weibull
+from bayestimber.models.family import DEFAULT_WINDOW, Grading
+from bayestimber.models.registry import ModelName
+
+type Limits = tuple[float | None, float | None]
+
+
+@dataclass(frozen=True)
+class Gradings:
+    """Each grade's place for a fit of that grade alone, and for a fit of all together."""
+
+    alone: Mapping[str, Grading]
+    together: Mapping[str, Grading]
+    notes: tuple[str, ...]
+
+
+def known_grade(name: object, samples: Mapping[str, Sample], option: str) -> str:
+    """Return the data's spelling of a grade name, or raise `InputError` listing the grades."""
+    if str(name) in samples:
+        return str(name)
+    for grade in samples:
+        if "".join(grade.casefold().split()) == "".join(str(name).casefold().split()):
+            return grade
+    listed = ", ".join(map(repr, list(samples)[:30])) + (", ..." if len(samples) > 30 else "")
+    raise InputError(f"{option}: there is no grade {str(name)!r}; the grades are {listed}")
+
+
+def place_grades(
+    samples: Mapping[str, Sample],
+    models: Sequence[ModelName],
+    mill_run: bool,
+    windows: Mapping[str, tuple[float, float]],
+    order: Sequence[str] | None,
+    moe_limits: Mapping[str, Limits],
+) -> Gradings:
+    """Check the user's statements, fill in the rest, and say what was assumed."""
+    stated = {
+        known_grade(name, samples, "--window"): checked_window(window, f"--window {name}")
+        for name, window in windows.items()
+    }
+    alone = any(m.family.grade and not m.family.joint for m in models)
+    together = any(m.family.grade and m.family.joint for m in models)
+    if order and not (mill_run or together):
+        raise InputError("--grade-order needs --mill-run, or a mill-run model")
+    if moe_limits and not together:
+        raise InputError("--moe-limits needs --mill-run, or a mill-run model")
+    if stated and not (alone or together):
+        raise InputError("--window needs a pseudo-truncated or a mill-run model")
+    limits = _machine_limits(samples, moe_limits)
+
+    notes, by_yield = [], {}
+    if (mill_run or together) and stated.keys() != samples.keys():
+        if stated:
+            missing = ", ".join(repr(name) for name in samples if name not in stated)
+            raise InputError(f"for a mill run give --window for every grade or none; not {missing}")
+        ranked, basis = _rank(samples, order, limits)
+        edges = 100 * np.cumsum([0, *(samples[name].n for name in ranked)])
+        edges = (edges / sum(sample.n for sample in samples.values())).tolist()
+        by_yield = {name: (edges[k], edges[k + 1]) for k, name in enumerate(ranked)}
+        places = ", ".join(
+            f"{name} ({low:.0f}-{high:.0f})" for name, (low, high) in by_yield.items()
+        )
+        notes.append(
+            f"The data are taken as one whole mill run, so grade shares are yields. Grades from "
+            f"weakest to strongest ({basis}), with their percentile windows: {places}."
+        )
+    own = stated or (by_yield if mill_run else {})
+    if alone and own.keys() != samples.keys():
+        notes.append(
+            f"pseudo-truncated assumes that a grade {'without --window ' if stated else ''}lies "
+            f"between percentiles {DEFAULT_WINDOW[0]:g} and {DEFAULT_WINDOW[1]:g} of its mill run. "
+            "For a lowest grade that understates its Pf by about 30 %: give --window or --mill-run."
+        )
+    joint = {name: Grading((stated or by_yield).get(name), limits.get(name)) for name in samples}
+    return Gradings(
+        {name: Grading(own.get(name)) for name in samples},
+        {name: replace(grading, whole_run=mill_run) for name, grading in joint.items()},
+        tuple(notes),
+    )
+
+
+def _rank(
+    samples: Mapping[str, Sample], order: Sequence[str] | None, limits: Mapping[str, Limits]
+) -> tuple[list[str], str]:
+    if order:
+        ranked = [known_grade(name, samples, "--grade-order") for name in order]
+        if sorted(ranked) != sorted(samples):
+            raise InputError(f"--grade-order must name each grade once: {', '.join(samples)}")
+        return ranked, "as given"
+    if limits:
+        return sorted(samples, key=lambda name: limits[name][0] or 0.0), "by their MOE limits"
+    return sorted(samples, key=lambda name: _median(samples[name])), "by median strength"
+
+
+def _median(sample: Sample) -> float:
+    if sample.broke.all():
+        return float(np.median(np.repeat(sample.lower, sample.count)))
+    try:
+        estimate = weibull_mle(sample)
+    except (InputError, ConvergenceError):
+        return math.inf if sample.n_broken == 0 else float(sample.upper.min())
+    return float(Weibull(estimate.shape, estimate.scale).ppf(0.5))
+
+
+def _machine_limits(
+    samples: Mapping[str, Sample], stated: Mapping[str, Limits]
+) -> dict[str, Limits]:
+    limits = {known_grade(name, samples, "--moe-limits"): pair for name, pair in stated.items()}
+    if not limits:
+        return {}
+    if missing := [name for name in samples if name not in limits]:
+        raise InputError(f"--moe-limits needs every grade; missing: {', '.join(missing)}")
+    if not any(np.isfinite(sample.moe).any() for sample in samples.values()):
+        raise InputError("--moe-limits needs the MOE column: give --moe")
+    for name, (lower, upper) in limits.items():
+        low, high = lower or 0.0, math.inf if upper is None else upper
+        if not 0 <= low < high:
+            raise InputError(f"--moe-limits {name}: the limits need 0 <= lower < upper")
+        moe = samples[name].moe
+        if outside := int(samples[name].count[(moe < low) | (moe > high)].sum()):
+            raise InputError(
+                f"--moe-limits {name}: {outside} pieces have an MOE outside {low:g} to {high:g}. If "
+                "they were graded on another measurement, leave out --moe-limits"
+            )
+        limits[name] = (low or None, high if high < math.inf else None)
+    return limits

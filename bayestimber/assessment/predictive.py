@@ -1,0 +1,86 @@
+"""Failures that a fit predicts among the tested pieces, to set beside those seen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayestimber._types import Floats, FrozenLaw, Integers
+from bayestimber.data.condense import condense
+from bayestimber.data.empirical import observed_failures, proof_limits
+from bayestimber.data.sample import Sample
+from bayestimber.laws.base import StrengthLaw
+from bayestimber.laws.logspace import log_complement
+
+_MOST_STRATA = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Stratum:
+    """Pieces selected by one proof stress, and the stresses at which their tests stopped."""
+
+    n: int
+    truncation: float
+    limits: Floats
+    shares: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """The chance that the tests gave to see a failure below ``stress``."""
+
+    stress: float
+    observed: int
+    strata: tuple[Stratum, ...]
+
+    def predict(self, law: StrengthLaw, rng: np.random.Generator) -> Integers:
+        """Return a predicted count for each draw."""
+        total = np.zeros(1, dtype=np.int64)
+        for stratum in self.strata:
+            limits = np.maximum(stratum.limits, stratum.truncation)[:, None]
+            if stratum.truncation:
+                log_p = log_complement(law.logsf(limits) - law.logsf(stratum.truncation))
+            else:
+                log_p = law.logcdf(limits)
+            total = total + rng.binomial(stratum.n, np.minimum(stratum.shares @ np.exp(log_p), 1))
+        return total
+
+
+def countable_stress(sample: Sample, stress: float) -> float:
+    """Return the nearest stress that splits no break's interval, so that failures can be counted."""
+    lower, upper = sample.lower[sample.bracketed], sample.upper[sample.bracketed]
+    ends = []
+    for limits, pick in ((lower, np.min), (upper, np.max)):
+        end = stress
+        while (split := (lower < end) & (end < upper)).any():
+            end = float(pick(limits[split]))
+        ends.append(end)
+    return min((end for end in ends if end > 0), key=lambda end: abs(end - stress))
+
+
+def exposure(sample: Sample, stress: float) -> Exposure:
+    """Describe the check at a stress. Each piece counts only up to its own limit."""
+    stress = countable_stress(sample, stress)
+    proofs, stratum = np.unique(sample.truncation, return_inverse=True)
+    if proofs.size > _MOST_STRATA:
+        stratum = np.where(sample.truncation > 0, 1 + stratum * _MOST_STRATA // proofs.size, 0)
+    strata = []
+    for k in np.unique(stratum) if proofs.size > 1 else [0]:
+        part = sample.select(stratum == k)
+        limits, pieces = proof_limits(part)
+        early = limits < stress
+        nodes, mass = condense(limits[early], pieces[early], 1)
+        shares = np.append(mass, pieces[~early].sum()) / part.n
+        truncation = float(np.average(part.truncation, weights=part.count))
+        strata.append(Stratum(part.n, truncation, np.append(nodes, stress), shares))
+    return Exposure(stress, observed_failures(sample, stress), tuple(strata))
+
+
+def failures_under_load(sample: Sample, load: FrozenLaw, factor: float) -> tuple[float, float]:
+    """Return the sum of P(load > strength) over the pieces: the least and the most it can be.
+
+    The two are equal unless some strengths are censored.
+    """
+    with np.errstate(all="ignore"):
+        least = np.where(sample.survived, 0.0, load.sf(factor * sample.upper))
+        most = load.sf(factor * sample.lower)
+    return float(sample.count @ least), float(sample.count @ most)

@@ -1,0 +1,131 @@
+"""Classical two-parameter Weibull fits: censored maximum likelihood and least squares."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize
+
+from bayestimber._types import Floats
+from bayestimber.data.arrays import sample_from_arrays
+from bayestimber.data.empirical import kaplan_meier
+from bayestimber.data.likelihood import log_likelihood
+from bayestimber.data.sample import Sample
+from bayestimber.errors import ConvergenceError, InputError
+from bayestimber.laws.weibull import Weibull
+
+
+@dataclass(frozen=True)
+class WeibullEstimate:
+    """A point estimate of the two-parameter Weibull law, and its log likelihood."""
+
+    shape: float
+    scale: float
+    log_likelihood: float
+
+
+def _estimate(sample: Sample, shape: float, scale: float) -> WeibullEstimate:
+    total = sample.count @ log_likelihood(Weibull(shape, scale), sample)[:, 0]
+    return WeibullEstimate(float(shape), float(scale), float(total))
+
+
+def why_no_maximum(sample: Sample) -> str | None:
+    """Return why the likelihood of a sample has no finite maximum, or None if it has one."""
+    if sample.n_broken == 0:
+        return "no piece broke"
+    if sample.upper.min() >= sample.lower.max():
+        return "one strength would explain every piece, since none outlasted the weakest break"
+    return None
+
+
+def weibull_mle(values: ArrayLike | Sample, censored: ArrayLike | None = None) -> WeibullEstimate:
+    """Fit a two-parameter Weibull law by maximum likelihood.
+
+    Parameters
+    ----------
+    values
+        Strengths, or a sample with any kind of censoring and truncation.
+    censored
+        True where a piece survived its stress.
+
+    Raises
+    ------
+    InputError
+        If the likelihood has no finite maximum.
+    """
+    sample = values if isinstance(values, Sample) else sample_from_arrays(values, censored)
+    if reason := why_no_maximum(sample):
+        raise InputError(f"the likelihood has no finite maximum: {reason}")
+    if not sample.bracketed.any() and not sample.truncation.any():
+        return _estimate(sample, *_solve_profile(sample.lower, sample.broke, sample.count))
+    return _maximize(sample)
+
+
+def _solve_profile(stress: Floats, broke: Floats, count: Floats) -> tuple[float, float]:
+    # Relative to the largest stress, no power overflows in any unit.
+    logs = np.log(stress / stress.max())
+    mean_break = np.average(logs, weights=count * broke)
+
+    def score(log_shape: float) -> float:
+        powers = count * np.exp(np.exp(log_shape) * logs)
+        return float(powers @ logs / powers.sum() - np.exp(-log_shape) - mean_break)
+
+    shape = np.exp(optimize.brentq(score, -10, 60, xtol=1e-12))
+    return shape, stress.max() * (count @ np.exp(shape * logs) / (count @ broke)) ** (1 / shape)
+
+
+def _maximize(sample: Sample) -> WeibullEstimate:
+    middle = np.where(sample.survived, sample.lower, (sample.lower + sample.upper) / 2)
+    shape, scale = _solve_profile(middle, ~sample.survived, sample.count)
+
+    def at(point: Floats) -> WeibullEstimate:
+        return _estimate(sample, shape * np.exp(point[0]), scale * np.exp(point[1] / shape))
+
+    found = optimize.minimize(
+        lambda point: -at(point).log_likelihood / sample.n,
+        np.zeros(2),
+        method="Nelder-Mead",
+        bounds=[(-6, 6), (-30 * min(shape, 10), 30 * min(shape, 10))],
+        options={"xatol": 1e-7, "fatol": 1e-12, "initial_simplex": [[0, 0], [0.2, 0], [0, 0.2]]},
+    )
+    # On a ridge the optimizer stops somewhere, and the curvature there is nil.
+    steps = 0.01 * np.eye(2)
+
+    def bend(a: Floats, b: Floats) -> float:
+        signs = [(1, 1), (1, -1), (-1, 1), (-1, -1)]
+        return -sum(i * j * at(found.x + i * a + j * b).log_likelihood for i, j in signs) / 4e-4
+
+    curvature = np.array([[bend(a, b) for a in steps] for b in steps])
+    if not found.success or abs(found.x[0]) > 5.9 or np.linalg.eigvalsh(curvature)[0] < 1e-2:
+        raise ConvergenceError("the likelihood has no clear maximum: the data do not fix the shape")
+    return at(found.x)
+
+
+def weibull_least_squares(
+    values: ArrayLike | Sample, censored: ArrayLike | None = None
+) -> WeibullEstimate:
+    """Fit a line to the breaks on the Weibull plot, with log strength as the response.
+
+    Plotting positions are ``(rank - 0.3) / (n + 0.4)``, with ranks from Kaplan-Meier where
+    survivors lie among the breaks.
+
+    Parameters
+    ----------
+    values
+        Strengths, or a sample of breaks and survivors.
+    censored
+        True where a piece survived its stress.
+    """
+    sample = values if isinstance(values, Sample) else sample_from_arrays(values, censored)
+    if sample.bracketed.any() or sample.truncation.any():
+        raise InputError("least squares needs exact breaking stresses and no truncation")
+    curve = kaplan_meier(sample)
+    if curve.stress.size < 2:
+        raise InputError("least squares needs breaks at two different stresses")
+    ties = curve.breaks.astype(int)
+    rank = sample.n * np.cumsum(np.repeat((curve.cdf - curve.cdf_before) / ties, ties))
+    height = np.log(-np.log1p(-(rank - 0.3) / (sample.n + 0.4)))
+    logs = np.repeat(np.log(curve.stress), ties)
+    centred = height - height.mean()
+    slope = centred @ logs / (centred @ centred)
+    return _estimate(sample, 1 / slope, np.exp(logs.mean() - slope * height.mean()))

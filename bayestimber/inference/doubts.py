@@ -1,0 +1,55 @@
+"""Reasons to doubt a posterior, in words."""
+
+import numpy as np
+
+from bayestimber._types import Floats
+from bayestimber.classical.estimators import why_no_maximum
+from bayestimber.data.sample import Sample
+from bayestimber.inference.engine import Posterior
+from bayestimber.laws.base import StrengthLaw
+
+FEWEST_BREAKS = 10
+
+_INFLUENCE_DRAWS = 1000
+
+
+def sampling_doubts(posterior: Posterior) -> list[str]:
+    """Say whether the sampler failed its checks."""
+    checks = posterior.diagnostics
+    if checks.converged:
+        return []
+    return [
+        f"not converged (R-hat {checks.r_hat:.3f}, ESS {checks.ess:.0f}, "
+        f"{checks.divergences} divergences)"
+    ]
+
+
+def prior_dominates(log_prior: Floats, quantity: Floats) -> bool:
+    """Tell whether the prior, more than the data, decides a quantity.
+
+    Covariances with the log prior are the derivatives of the posterior under power-scaling. For
+    a normal posterior they give the prior's pull in standard deviations, and its share of the
+    precision.
+    """
+    with np.errstate(all="ignore"):
+        standard = (quantity - quantity.mean()) / quantity.std()
+        centred = log_prior - log_prior.mean()
+        pull, share = np.mean(centred * standard), -np.mean(centred * standard**2)
+    return not (abs(pull) < 1.5 and share < 0.6)
+
+
+def data_doubts(sample: Sample, law: StrengthLaw, posterior: Posterior, alone: bool) -> list[str]:
+    """Say whether the prior decides the answer. A sample fitted ``alone`` has no other support."""
+    if alone and (reason := why_no_maximum(sample)):
+        return [f"the prior decides the shape: the likelihood has no finite maximum ({reason})"]
+    if alone and sample.n_broken < FEWEST_BREAKS:
+        return [f"only {sample.n_broken} pieces broke, so the prior has a large say in the shape"]
+    some = slice(None, None, max(1, posterior.log_prior.size // _INFLUENCE_DRAWS))
+    low, high = np.log(law.take(some).ppf(np.array([[0.05], [0.25]])))
+    with np.errstate(divide="ignore"):
+        quantities = {"5th percentile": low, "spread of the lower tail": np.log(high - low)}
+    return [
+        f"prior-dominated: the prior, more than the data, decides the {name}"
+        for name, values in quantities.items()
+        if prior_dominates(posterior.log_prior[some], values)
+    ]

@@ -1,0 +1,169 @@
+"""From a model definition and its data to posterior draws that have passed their checks."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+
+from bayestimber._types import Booleans, Floats
+from bayestimber.errors import ConvergenceError, InputError
+from bayestimber.inference.importance import importance_sample
+from bayestimber.inference.laplace import Mode, find_modes
+from bayestimber.inference.nuts import CHAINS, R_HAT_LIMIT, chain_diagnostics, run_nuts
+from bayestimber.inference.program import Define, Target
+from bayestimber.models.family import Inputs
+from bayestimber.models.priors import Priors
+
+SAMPLERS = ("auto", "nuts")
+DRAWS = 4000
+
+_DETAILS = (1, 2, 4, 8, None)
+_CONDENSING_TOLERANCE = 0.01
+_MOST_IMPORTANCE_DIMENSIONS = 16
+_RUGGED_STARTS = 8
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """How the draws were made, and how far to trust them.
+
+    Attributes
+    ----------
+    sampler
+        ``"importance"`` or ``"nuts"``.
+    ess
+        The least effective sample size over the parameters.
+    pareto_k
+        The tail index of the importance weights, which is under 0.7.
+    r_hat, divergences
+        The largest R-hat, and the number of divergent draws, of NUTS.
+    converged
+        Whether the draws passed their checks.
+    """
+
+    sampler: str
+    ess: float
+    pareto_k: float | None = None
+    r_hat: float | None = None
+    divergences: int = 0
+    converged: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Draws of the parameters (first axis), and the log prior density of each draw."""
+
+    draws: Mapping[str, Floats]
+    log_prior: Floats
+    diagnostics: Diagnostics
+    diverging: Booleans | None = None
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """The settings of a sampler. ``stream`` tells apart the fits that share a seed."""
+
+    seed: int = 1
+    sampler: str = "auto"
+    draws: int = DRAWS
+    stream: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.sampler not in SAMPLERS:
+            raise InputError(f"unknown sampler {self.sampler!r}; choose auto or nuts")
+        if not isinstance(self.seed, Integral) or self.seed < 0:
+            raise InputError(f"the seed must be a whole number, 0 or more, not {self.seed!r}")
+        if (
+            not isinstance(self.draws, Integral)
+            or self.draws % CHAINS
+            or not 400 <= self.draws <= 10**6
+        ):
+            raise InputError(
+                f"draws must be a multiple of {CHAINS} from 400 to 1,000,000, not {self.draws!r}"
+            )
+
+    def generator(self) -> np.random.Generator:
+        """Return this fit's own random numbers."""
+        return np.random.default_rng([self.seed, *self.stream])
+
+
+def sample_posterior(
+    define: Define,
+    priors: Priors,
+    inputs: Callable[[int | None], Inputs],
+    parameters: Sequence[str],
+    sampling: Sampling,
+    rugged: bool = False,
+) -> Posterior:
+    """Sample a model by importance sampling, or by NUTS where that fails its checks.
+
+    Parameters
+    ----------
+    define, priors
+        The model. Its graph is built once for each structure of the inputs.
+    inputs
+        Gives the data at a level of detail, or exactly for None. Condensed data are used only
+        if they give the exact likelihood, within a tolerance, across the posterior.
+    parameters
+        The variables to keep, where the model has them.
+    rugged
+        Whether to search for several modes.
+    """
+    rng = sampling.generator()
+    exact = Target(define, priors, inputs(None))
+    starts = rng.standard_normal((_RUGGED_STARTS if rugged else 1, exact.dimension))
+    starts[0] = 0
+    for detail in _DETAILS:
+        target = exact if detail is None else Target(define, priors, inputs(detail))
+        if target.size == exact.size:
+            target = exact
+        modes = find_modes(target, starts)
+        nearby = np.vstack(
+            [m.point + rng.standard_normal((8, m.point.size)) @ m.root.T for m in modes]
+        )
+        if not _agree(target, exact, nearby, 10):
+            continue
+        points, diagnostics, diverging = _draw(target, modes, sampling, rng)
+        if _agree(target, exact, points[:: sampling.draws // 24], 1):
+            break
+    log_prior, variables = target.variables(points)
+    draws = {name: variables[name] for name in parameters if name in variables}
+    if not all(np.isfinite(values).all() for values in draws.values()):
+        raise ConvergenceError("the posterior is too wide to represent: the data say too little")
+    return Posterior(draws, log_prior, diagnostics or _judge_chains(draws, diverging), diverging)
+
+
+def _agree(target: Target, exact: Target, points: Floats, slack: float) -> bool:
+    if target is exact:
+        return True
+    heights = target(points)
+    points = points[heights > heights.max() - 30]
+    with np.errstate(invalid="ignore"):
+        return bool(np.std(target(points) - exact(points)) < slack * _CONDENSING_TOLERANCE)
+
+
+def _draw(
+    target: Target, modes: Sequence[Mode], sampling: Sampling, rng: np.random.Generator
+) -> tuple[Floats, Diagnostics | None, Booleans | None]:
+    if sampling.sampler == "auto" and target.dimension <= _MOST_IMPORTANCE_DIMENSIONS:
+        resampled = importance_sample(target, modes, sampling.draws, rng)
+        if resampled is not None:
+            return (
+                resampled.points,
+                Diagnostics("importance", resampled.ess, resampled.pareto_k),
+                None,
+            )
+    chains = run_nuts(target, modes, sampling.draws, rng)
+    return chains.points, None, chains.diverging
+
+
+def _judge_chains(draws: Mapping[str, Floats], diverging: Booleans | None) -> Diagnostics:
+    sizes, r_hats = zip(*(chain_diagnostics(values) for values in draws.values()), strict=True)
+    ess, r_hat = float(np.min(sizes)), float(np.max(r_hats))
+    total = len(next(iter(draws.values())))
+    divergences = 0 if diverging is None else int(diverging.sum())
+    # R-hat is noisier in short chains.
+    limit = 1 + (R_HAT_LIMIT - 1) * max(1, DRAWS / total)
+    converged = bool(ess >= 0.1 * total and r_hat <= limit and divergences <= 0.002 * total)
+    return Diagnostics("nuts", ess, None, r_hat, divergences, converged)

@@ -1,0 +1,184 @@
+"""Fit a named model to one group, or to several together."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pymc as pm
+from numpy.typing import ArrayLike
+
+from bayestimber.data.arrays import sample_from_arrays
+from bayestimber.data.sample import Sample
+from bayestimber.data.tail import censor, tail_cut
+from bayestimber.errors import InputError
+from bayestimber.inference.doubts import FEWEST_BREAKS, data_doubts, sampling_doubts
+from bayestimber.inference.engine import DRAWS, Posterior, Sampling, sample_posterior
+from bayestimber.inference.fit import Fit
+from bayestimber.inference.program import build_model
+from bayestimber.models.family import Grading, Problem
+from bayestimber.models.priors import Priors
+from bayestimber.models.registry import ModelName, check_priors, parse_model, priors_for
+
+
+def fit(
+    values: ArrayLike | Sample,
+    model: str = "weibull",
+    censored: ArrayLike | None = None,
+    *,
+    seed: int = 1,
+    priors: Mapping[str, Any] | None = None,
+    window: tuple[float, float] | None = None,
+    upper: ArrayLike | None = None,
+    count: ArrayLike | None = None,
+    truncated_at: ArrayLike | None = None,
+    rounded_to: float | None = None,
+    sampler: str = "auto",
+    draws: int = DRAWS,
+) -> Fit:
+    """Fit one strength model to one group of pieces.
+
+    Parameters
+    ----------
+    values
+        Strengths, in any unit; or a group of a data set.
+    model
+        A family, with an optional percentage for a tail fit: ``"weibull@20"``.
+    censored
+        True where a piece survived its stress.
+    seed
+        The same seed gives the same draws.
+    priors
+        Replaces default priors. Each is a 90 % interval or a frozen SciPy distribution, as in
+        ``{"p05": (20, 30), "cv": (0.15, 0.35)}``.
+    window
+        The grade's limits, as percentiles of the mill run, for ``pseudo-truncated``. The default
+        is 40 to 80.
+    upper
+        For a piece that broke somewhere between its value and this. A value of 0 is then left
+        censoring.
+    count
+        How many pieces each value stands for.
+    truncated_at
+        The proof stress that the pieces had survived before they entered the sample.
+    rounded_to
+        The step to which breaking stresses were rounded; they are then fitted as intervals.
+    sampler
+        ``"auto"`` uses importance sampling, and NUTS where that fails its checks; or ``"nuts"``.
+    draws
+        The number of posterior draws, over four chains.
+
+    Returns
+    -------
+    Fit
+        The posterior. Read its ``warnings``.
+    """
+    name = parse_model(model)
+    if name.family.joint:
+        raise InputError(f"{name} fits several groups together; use analyze(data, models=[...])")
+    details = {
+        "upper": upper,
+        "count": count,
+        "truncated_at": truncated_at,
+        "rounded_to": rounded_to,
+    }
+    if not isinstance(values, Sample):
+        values = sample_from_arrays(values, censored, **details)
+    elif censored is not None or any(detail is not None for detail in details.values()):
+        raise InputError("a group of a data set already holds its censoring and counts")
+    if window is not None and name.family.grade is None:
+        raise InputError(f"{name} has no use for a window")
+    check_priors(priors or {}, [name])
+    grading = Grading(window=None if window is None else checked_window(window))
+    sampling = Sampling(seed, sampler, draws)
+    return fit_groups(name, [values], [grading], priors_for(name, priors or {}), sampling)[0]
+
+
+def checked_window(window: Any, label: str = "the window") -> tuple[float, float]:
+    """Return a grade's limits as two percentiles, or raise `InputError`."""
+    try:
+        lower, upper = (float(limit) for limit in window)
+    except (TypeError, ValueError):
+        lower = upper = math.nan
+    if not 0 <= lower < upper <= 100:
+        raise InputError(
+            f"{label} needs percentiles with 0 <= lower < upper <= 100, not {window!r}"
+        )
+    if upper <= 1:
+        raise InputError(f"{label} is in percentiles, such as 40 to 80, not shares: {window!r}")
+    return lower, upper
+
+
+def pose(model: ModelName, samples: Sequence[Sample], gradings: Sequence[Grading]) -> Problem:
+    """Censor the samples for a tail fit, or raise `InputError` if too few breaks remain."""
+    if model.is_tail_fit:
+        samples = [censor(sample, tail_cut(sample, model.percent / 100)) for sample in samples]
+        if (breaks := sum(sample.n_broken for sample in samples)) < FEWEST_BREAKS:
+            raise InputError(
+                f"{model} would rest on {breaks} breaks, and a tail fit needs {FEWEST_BREAKS}"
+            )
+    return Problem(tuple(samples), tuple(gradings))
+
+
+def fit_groups(
+    model: ModelName,
+    samples: Sequence[Sample],
+    gradings: Sequence[Grading],
+    priors: Priors,
+    sampling: Sampling,
+) -> list[Fit]:
+    """Fit one model to the samples together, and return its fit of each."""
+    family, problem = model.family, pose(model, samples, gradings)
+    posterior = sample_posterior(
+        family.define,
+        priors,
+        partial(family.inputs, problem),
+        family.parameters,
+        sampling,
+        family.rugged,
+    )
+    fits = [
+        assemble(model, problem, group, sample, priors, posterior)
+        for group, sample in enumerate(samples)
+    ]
+    alone = len(samples) == 1
+    return [
+        replace(
+            one,
+            warnings=(
+                *sampling_doubts(posterior),
+                *data_doubts(one.fitted_sample, one.law, posterior, alone),
+            ),
+        )
+        for one in fits
+    ]
+
+
+def assemble(
+    model: ModelName,
+    problem: Problem,
+    group: int,
+    sample: Sample,
+    priors: Priors,
+    posterior: Posterior,
+) -> Fit:
+    """Return one group's fit from the posterior of a problem."""
+    family, draws = model.family, posterior.draws
+    own = {name: values[:, group] if values.ndim > 1 else values for name, values in draws.items()}
+    return Fit(
+        name=str(model),
+        law=family.law(draws, problem, group),
+        posterior=replace(posterior, draws=own),
+        sample=sample,
+        fitted_sample=problem.samples[group],
+        priors=priors,
+        build_model=partial(_exact_model, str(model), problem, priors),
+        grading=problem.gradings[group],
+        grade=family.grade(draws, problem, group) if family.grade else None,
+    )
+
+
+def _exact_model(model: str, problem: Problem, priors: Priors) -> pm.Model:
+    family = parse_model(model).family
+    return build_model(family.define, priors, family.inputs(problem, None))

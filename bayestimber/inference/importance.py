@@ -1,0 +1,100 @@
+"""Adaptive, Pareto-smoothed importance sampling: independent draws with no chain."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from bayestimber._types import Floats, Integers
+from bayestimber.inference.laplace import LogDensity, Mode
+from bayestimber.inference.proposal import Proposal, around_modes, learn
+from bayestimber.laws.logspace import log_sum
+
+PARETO_K_LIMIT = 0.7
+_ROUNDS = 14
+_MOST_POINTS_PER_DRAW = 30
+
+
+@dataclass(frozen=True)
+class Resampled:
+    """Equally weighted draws. ``ess`` counts a repeated point once, as it deserves."""
+
+    points: Floats
+    ess: float
+    pareto_k: float
+
+
+def smooth(log_weights: Floats) -> tuple[Floats, float]:
+    """Return normalized Pareto-smoothed log weights, and the Pareto k of their tail."""
+    try:
+        with np.errstate(all="ignore"):
+            smoothed, k = array_stats.psislw(-log_weights)
+    except ValueError:
+        # The largest weights are all equal, so there is no tail to smooth.
+        return log_weights - log_sum(log_weights), 0.0
+    return smoothed, float(k) if np.isfinite(k) else np.inf
+
+
+def _weights(log_weights: Floats) -> Floats:
+    return np.exp(log_weights - log_sum(log_weights))
+
+
+def _effective(weights: Floats) -> float:
+    return float(1 / (weights @ weights))
+
+
+def _tempered(log_weights: Floats, least: float) -> Floats:
+    """Flatten the weights until enough points count to learn a proposal from."""
+    power = 1.0
+    while _effective(weights := _weights(power * log_weights)) < least and power > 1e-6:
+        power *= 0.7
+    return weights
+
+
+def _systematic(weights: Floats, size: int, rng: np.random.Generator) -> Integers:
+    cumulative = np.cumsum(weights)
+    return np.searchsorted(cumulative, (np.arange(size) + rng.random()) / size * cumulative[-1])
+
+
+def importance_sample(
+    log_density: LogDensity, modes: Sequence[Mode], draws: int, rng: np.random.Generator
+) -> Resampled | None:
+    """Return posterior draws, or None if no proposal passes the Pareto k and ESS checks."""
+    dimension = modes[0].point.size
+    batch = 1000 * max(2, dimension - 1)
+    proposal = around_modes(modes)
+    history: list[tuple[Floats, Floats, float]] = []
+
+    def weigh(by: Proposal, size: int) -> tuple[Floats, Floats]:
+        points = by.draw(size, rng)
+        return points, np.maximum(log_density(points) - by.log_density(points), -1e300)
+
+    for step in range(_ROUNDS):
+        points, log_weights = weigh(proposal, batch)
+        efficiency = _effective(_weights(log_weights)) / batch
+        # Each round of learning costs a batch, so the bar drops as the rounds go by.
+        if efficiency > max(0.65 * 0.72**step, 1 / _MOST_POINTS_PER_DRAW):
+            missing = max(int(draws / efficiency), draws) - batch
+            if missing > 0:
+                more, more_weights = weigh(proposal, missing)
+                points, log_weights = (
+                    np.vstack([points, more]),
+                    np.append(log_weights, more_weights),
+                )
+            smoothed, k = smooth(log_weights)
+            # Repeats stay side by side, so that ArviZ's ESS sees them too.
+            chosen = _systematic(np.exp(smoothed), draws, rng)
+            ess = _effective(np.bincount(chosen) / draws)
+            if k < PARETO_K_LIMIT and ess > 0.4 * draws:
+                return Resampled(points[chosen], ess, k)
+
+        weights = _tempered(log_weights, 15 * dimension)
+        history = [*history[-2:], (points, weights, _effective(_weights(log_weights)))]
+        pooled = np.concatenate([w * worth for _, w, worth in history])
+        pooled /= pooled.sum()
+        components = int(
+            np.clip(_effective(pooled) / (4 * dimension**2 + 40), len(modes), 3 + step)
+        )
+        proposal = learn(np.vstack([p for p, _, _ in history]), pooled, components, rng)
+    return None

@@ -1,0 +1,92 @@
+"""Posterior modes and the curvature there, to start the samplers from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from bayestimber._types import Floats
+from bayestimber.errors import ConvergenceError
+
+type LogDensity = Callable[[Floats], Floats]
+
+_DIFFERENCE = 0.05
+_STEP_LENGTHS = np.array([16, 4, 2, 1, 0.6, 0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4, 1e-5])
+_WIDEST = 4.0
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A local maximum. ``root @ root.T`` is the covariance of the normal law that fits there."""
+
+    point: Floats
+    root: Floats
+    height: float
+
+    @property
+    def log_mass(self) -> float:
+        """The log of the probability near the mode, up to a constant."""
+        return self.height + float(np.linalg.slogdet(self.root)[1])
+
+
+@cache
+def _stencil(dimension: int) -> Floats:
+    axes = np.eye(dimension)
+    rows, columns = np.triu_indices(dimension, 1)
+    offsets = np.concatenate([axes, axes[rows] + axes[columns]])
+    return np.concatenate([np.zeros((1, dimension)), offsets, -offsets]) * _DIFFERENCE
+
+
+def _derivatives(values: Floats, dimension: int) -> tuple[Floats, Floats]:
+    forward, backward = np.split(values[1:] - values[0], 2)
+    bends = (forward + backward) / _DIFFERENCE**2
+    hessian = np.diag(bends[:dimension])
+    rows, columns = np.triu_indices(dimension, 1)
+    mixed = (bends[dimension:] - bends[rows] - bends[columns]) / 2
+    hessian[rows, columns] = hessian[columns, rows] = mixed
+    return (forward - backward)[:dimension] / (2 * _DIFFERENCE), hessian
+
+
+def find_mode(log_density: LogDensity, start: Floats) -> Mode:
+    """Climb by Newton's method, with all the differences of a step in one evaluation."""
+    dimension = start.size
+    point, root = start, 0.05 * np.eye(dimension)
+    height = -np.inf
+    for _ in range(60):
+        values = log_density(point + _stencil(dimension) @ root.T)
+        height = values[0]
+        if not np.isfinite(values).all():
+            root = root / 10
+            continue
+        gradient, hessian = _derivatives(values, dimension)
+        bends, axes = np.linalg.eigh(-hessian)
+        # Away from a mode the curvature may have either sign; its size still sets a scale.
+        stretch = axes / np.sqrt(np.clip(np.abs(bends), 1e-3, 1e6))
+        uphill = stretch.T @ gradient
+        directions, lengths, turn = np.linalg.svd(root @ stretch)
+        root = directions * np.minimum(lengths, _WIDEST) @ turn
+        trials = point + _STEP_LENGTHS[:, None] * (root @ uphill)
+        heights = log_density(trials)
+        if heights.max() > height:
+            point = trials[heights.argmax()]
+        gain, height = heights.max() - height, max(heights.max(), height)
+        if gain < 0.01 and np.abs(bends).max() < 1e3 and np.abs(bends).min() > 1e-3:
+            break
+        if gain < 1e-8 and np.abs(bends).max() < 1e3:
+            break
+    if not np.isfinite(height):
+        raise ConvergenceError("the posterior density is zero where the search starts")
+    return Mode(point, root, float(height))
+
+
+def find_modes(log_density: LogDensity, starts: Floats) -> list[Mode]:
+    """Return the distinct modes reached from several starts, the most probable first."""
+    modes = [find_mode(log_density, starts[0])]
+    for start in starts[1:][np.isfinite(log_density(starts[1:]))]:
+        mode = find_mode(log_density, start)
+        distances = [np.linalg.norm(np.linalg.solve(m.root, mode.point - m.point)) for m in modes]
+        if min(distances) > 1:
+            modes.append(mode)
+    modes.sort(key=lambda mode: -mode.log_mass)
+    return [mode for mode in modes if mode.log_mass > modes[0].log_mass - 12]

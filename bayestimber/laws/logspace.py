@@ -1,0 +1,59 @@
+"""Probabilities as logarithms, so that far tails neither underflow nor cancel."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from bayestimber._types import Floats
+
+LOG_ROOT_TWO_PI = 0.5 * float(np.log(2 * np.pi))
+
+
+def log_of(x: ArrayLike) -> Floats:
+    """Return ``log(x)``, and -inf where ``x`` is not positive."""
+    with np.errstate(divide="ignore"):
+        return np.log(np.maximum(np.asarray(x, dtype=float), 0.0))
+
+
+def log_complement(log_p: ArrayLike) -> Floats:
+    """Return ``log(1 - p)``."""
+    log_p = np.minimum(log_p, 0.0)
+    with np.errstate(divide="ignore"):
+        return np.where(log_p > -0.7, np.log(-np.expm1(log_p)), np.log1p(-np.exp(log_p)))
+
+
+def log_difference(log_larger: Floats, log_smaller: Floats) -> Floats:
+    """Return ``log(larger - smaller)``."""
+    with np.errstate(invalid="ignore"):
+        difference = log_larger + log_complement(log_smaller - log_larger)
+    return np.where(np.isneginf(log_larger), -np.inf, difference)
+
+
+def log_sum(log_p: Floats, axis: int = 0) -> Floats:
+    """Return ``log(sum(p))``; several times quicker than SciPy's on the small arrays here."""
+    peak = np.max(log_p, axis=axis, keepdims=True)
+    peak = np.where(np.isfinite(peak), peak, 0.0)
+    return log_of(np.exp(log_p - peak).sum(axis=axis)) + np.squeeze(peak, axis)
+
+
+def log_mean(log_p: Floats, axis: int = 0) -> Floats:
+    """Return ``log(mean(p))``."""
+    return log_sum(log_p, axis) - np.log(log_p.shape[axis])
+
+
+def log_normal_density(z: Floats) -> Floats:
+    """Return the log density of a standard normal variable."""
+    return -0.5 * z**2 - LOG_ROOT_TWO_PI
+
+
+def log_normal_between(lower: ArrayLike, upper: ArrayLike) -> Floats:
+    """Return the log probability that a standard normal variable lies between two limits."""
+    # Mirror into the lower tail, where the CDF keeps its precision.
+    near = np.minimum(upper, np.negative(lower))
+    far = np.minimum(lower, np.negative(upper))
+    return log_difference(special.log_ndtr(near), special.log_ndtr(far))
+
+
+def beta_from_log_pf(log_pf: ArrayLike) -> Floats:
+    """Return the reliability index of a log failure probability."""
+    return -special.ndtri_exp(np.minimum(log_pf, 0.0))

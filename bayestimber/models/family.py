@@ -1,0 +1,95 @@
+"""What a strength family states, so that the engine, comparison and report can use it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from bayestimber._types import Floats
+from bayestimber.data.sample import Sample
+from bayestimber.laws.base import StrengthLaw
+from bayestimber.laws.mill_run import MillRunGrade
+from bayestimber.models.priors import Priors
+
+# Arrays become pm.Data, and may change between fits. Anything else shapes the graph.
+type Inputs = Mapping[str, Any]
+type Draws = Mapping[str, Floats]
+
+DEFAULT_WINDOW = (40.0, 80.0)
+
+
+@dataclass(frozen=True)
+class Grading:
+    """Where a grade sits in its mill run.
+
+    Attributes
+    ----------
+    window
+        Its limits, as percentiles of the grading variable. None if they are not known.
+    moe_limits
+        The limits of a machine grade, in the unit of MOE. None is an open end.
+    whole_run
+        Whether the grades' shares of the data are their yields.
+    """
+
+    window: tuple[float, float] | None = None
+    moe_limits: tuple[float | None, float | None] | None = None
+    whole_run: bool = False
+
+    @property
+    def shares(self) -> tuple[float, float]:
+        """The window, or the default one, as shares of the mill run."""
+        lower, upper = self.window or DEFAULT_WINDOW
+        return lower / 100, upper / 100
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The samples that one model is fitted to, already censored for a tail fit."""
+
+    samples: tuple[Sample, ...]
+    gradings: tuple[Grading, ...] = (Grading(),)
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """A strength family.
+
+    Attributes
+    ----------
+    define
+        States the model inside a ``pm.Model``. Data enter only through potentials, and the
+        posterior should be near the origin of the unconstrained space.
+    inputs
+        Gives the data for ``define``: condensed to a level of detail, or exact for None.
+    law
+        Gives the strength law of one sample of the problem, from the draws.
+    parameters
+        The variables that are reported, where the model has them.
+    priors
+        The default prior of each quantity.
+    alternatives
+        Quantities that may take a prior in place of a default one, such as p05 for scale.
+    shares
+        The quantities that lie between 0 and 1.
+    grade
+        For a model of a mill run, gives the grade within it.
+    joint
+        Whether all groups are fitted together.
+    rugged
+        Whether the posterior may have several modes.
+    caution
+        Why the family stays out of the recommendation unless nothing else is fitted.
+    """
+
+    name: str
+    define: Callable[[Inputs, Priors], None]
+    inputs: Callable[[Problem, int | None], Inputs]
+    law: Callable[[Draws, Problem, int], StrengthLaw]
+    parameters: tuple[str, ...]
+    priors: Priors
+    alternatives: Mapping[str, str] = field(default_factory=dict)
+    shares: tuple[str, ...] = ()
+    grade: Callable[[Draws, Problem, int], MillRunGrade] | None = None
+    joint: bool = False
+    rugged: bool = False
+    caution: str | None = None

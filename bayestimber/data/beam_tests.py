@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from bayestimber._types import Booleans, Floats
+from bayestimber.data.sample import Sample
 from bayestimber.laws.moment_diagram import MomentDiagram
 
 METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
@@ -107,9 +108,18 @@ class BeamTests:
         return np.array([beam.survived for beam in self.beams])
 
     @cached_property
+    def sample(self) -> Sample:
+        """The strengths alone, whatever the span and loading."""
+        return Sample.of(self.stress, self.survived)
+
+    @cached_property
     def setups(self) -> dict[tuple[float, MomentDiagram], list[int]]:
         """The beams of each span and loading, the most numerous first."""
         members: dict[tuple[float, MomentDiagram], list[int]] = {}
         for index, beam in enumerate(self.beams):
             members.setdefault((beam.span, beam.diagram), []).append(index)
         return dict(sorted(members.items(), key=lambda setup: -len(setup[1])))
+
+    def describe(self, span: float, diagram: MomentDiagram) -> str:
+        """Name a span and loading."""
+        return f"{span:g} {self.length_unit}, {diagram.name}"

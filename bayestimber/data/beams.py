@@ -178,7 +178,8 @@ def read_beams(
         for i in strays:
             beams[i] = replace(beams[i], failure_at=None)
 
-    warnings += scale_warnings(stresses, measured.values, {"all": np.arange(len(table))})
+    everything = {"all": np.arange(len(table))}
+    warnings += scale_warnings(stresses, measured.values, sample.survived, everything)
     warnings += _length_warnings(spans, length_unit)
     if unit and measured.unit and not same_unit(unit, measured.unit):
         warnings.append(f"The table says {measured.unit}, but unit = {unit!r} converts nothing.")

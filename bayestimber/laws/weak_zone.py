@@ -44,7 +44,7 @@ class WeakZoneLaw(StrengthLaw):
 
     def rough_ppf(self, p: ArrayLike) -> Floats:
         ratios, weights = self.diagram.rule
-        exposure = weights @ np.power.outer(ratios, self.shape)
+        exposure = np.maximum(weights @ np.power.outer(ratios, self.shape), 1e-300)
         scale = self.scale * (self.intensity * self.span * exposure) ** (-1 / self.shape)
         clear = Weibull(self.clear_shape, self.clear_scale)
         return np.minimum(Weibull(self.shape, scale).ppf(p), clear.ppf(p))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -12,7 +11,7 @@ from scipy import special
 from bayestimber._types import Floats
 from bayestimber.classical import beams
 from bayestimber.errors import InputError
-from bayestimber.laws.moment_diagram import checked_span
+from bayestimber.laws.moment_diagram import Loading, checked_span
 from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Strict
 from bayestimber.report.beam_capacity import capacity_document
 
@@ -36,7 +35,14 @@ class AlongSpan(Strict):
             raise InputError(f"{key} needs two positions or more, and one value for each")
         if x[0] != 0 or not np.isclose(x[-1], span, atol=0) or (np.diff(x) <= 0).any():
             raise InputError(f"the positions of {key} must rise from 0 to the span, {span:g}")
-        return partial(np.interp, xp=x, fp=self.values)
+        return lambda position: np.interp(position, x, self.values)
+
+
+def loading(load: str | None, moment: AlongSpan | None, span: float) -> Loading:
+    """Return whichever of the two was given, as `beam_capacity` takes it."""
+    if (load is None) == (moment is None):
+        raise InputError("give either load, the name of a loading, or a [moment] table")
+    return moment.function("moment", span) if moment else str(load)
 
 
 class Jcss(Strict):
@@ -88,9 +94,7 @@ class Spec(ModelFile):
     def beam(self) -> beams.BeamCapacity:
         """Return the capacity law that the file describes."""
         span = checked_span(self.span)
-        if (self.load is None) == (self.moment is None):
-            raise InputError("give either load, the name of a loading, or a [moment] table")
-        load = self.moment.function("moment", span) if self.moment else str(self.load)
+        load = loading(self.load, self.moment, span)
         if self.jcss:
             if extra := sorted(self.model_fields_set & _SET_BY_JCSS):
                 raise InputError(f"[jcss] settles {', '.join(extra)}; remove one or the other")

@@ -67,7 +67,8 @@ def plot_beam_capacity(
     """
     ax = style.axes(ax)
     for index, loaded in enumerate(_under_each_loading(beam)):
-        stress = np.linspace(*loaded.ppf(loaded.cdf(np.inf) * np.array([1e-6, 0.98])), 120)
+        low, high = loaded.ppf(loaded.cdf(np.inf) * np.array([1e-6, 0.98]))
+        stress = np.linspace(low, high, 120)
         ax.plot(stress, loaded.cdf(stress), color=style.PALETTE[index], label=loaded.diagram.name)
     ax.set_yscale("log")
     ax.set_xlabel(with_unit("peak stress", unit))
@@ -118,8 +119,8 @@ def plot_simulated_beam(
     if breaks:
         worst = np.flatnonzero(drawn.zone_capacities[0, present] == capacity)
         place = (x[worst[0]], strengths[worst[0]]) if worst.size else (peak, clear)
-        ring = {"markersize": 13, "fillstyle": "none", "markeredgewidth": 2, "clip_on": False}
-        ax.plot(*place, "o", color=style.PALETTE[1], label="breaks here", **ring)
+        (ring,) = ax.plot(*place, "o", color=style.PALETTE[1], label="breaks here", clip_on=False)
+        ring.set(markersize=13, fillstyle="none", markeredgewidth=2)
     ax.set_xlim(0, beam.span)
     ax.set_ylim(0, 1.25 * ax.get_ylim()[1])
     ax.set_xlabel(with_unit("position along a simulated beam", length_unit))

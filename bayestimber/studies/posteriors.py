@@ -1,0 +1,86 @@
+"""One trial's Bayesian fits, made as `analyze` makes them."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from bayestimber._types import Floats
+from bayestimber.assessment.campaign import fit_all
+from bayestimber.assessment.cautions import why_none
+from bayestimber.assessment.comparison import Comparison
+from bayestimber.assessment.grading import place_grades
+from bayestimber.data.sample import Sample
+from bayestimber.errors import ConvergenceError
+from bayestimber.inference.engine import DRAWS, Sampling
+from bayestimber.inference.estimate import Estimate
+from bayestimber.inference.fit import Fit
+from bayestimber.laws.logspace import log_mean, log_of, log_sum
+from bayestimber.models.registry import parse_model
+from bayestimber.studies.plan import RECOMMENDED, Plan
+from bayestimber.studies.trials import Row
+from bayestimber.studies.truths import Truth
+
+_NUMERICAL = (ConvergenceError, ArithmeticError, np.linalg.LinAlgError)
+
+
+def fit_models(plan: Plan, truth: Truth, strengths: Mapping[str, Floats], seed: int) -> list[Row]:
+    """Return a row for each grade and model, and for each grade's recommendation."""
+    samples = {grade: Sample.of(values) for grade, values in strengths.items() if values.size}
+    windows = {g: pair for g, pair in truth.windows.items() if plan.tell_window and g in samples}
+    models = [parse_model(name) for name in plan.priors]
+    gradings = place_grades(samples, models, plan.mill_run, windows, None, {})
+    sampling = Sampling(seed, plan.sampler, plan.draws or DRAWS)
+    missing = {"status": "skipped", "reason": "no piece made this grade"}
+    try:
+        comparisons = fit_all(samples, plan.priors, gradings, sampling)
+    except _NUMERICAL as error:
+        comparisons, missing = {}, {"status": "failed", "reason": str(error)}
+    return [
+        {"grade": grade, "model": model, "fit_seed": seed}
+        | (
+            _outcome(comparisons[grade], model, p05 / plan.divisor)
+            if grade in comparisons
+            else missing
+        )
+        for grade, p05 in truth.p05.items()
+        for model in plan.bayesian
+    ]
+
+
+def _outcome(comparison: Comparison, model: str, stress: float) -> Row:
+    fits, extra = comparison.fits, {}
+    if model == RECOMMENDED:
+        weights = {fits[name]: weight for name, weight in comparison.weights.items() if weight > 0}
+        if not weights:
+            return {"status": "failed" if fits else "skipped", "reason": why_none(comparison)}
+    elif model in comparison.skipped:
+        reason = comparison.skipped[model]
+        failed = reason.startswith(f"{model} failed")
+        return {"status": "failed" if failed else "skipped", "reason": reason}
+    elif not fits[model].diagnostics.converged:
+        return {"status": "failed", "reason": f"{model} did not converge"}
+    else:
+        weights, extra = {fits[model]: 1.0}, {"weight": comparison.weights[model]}
+    try:
+        return {"status": "ok"} | _estimates(weights, stress) | extra
+    except _NUMERICAL as error:
+        return {"status": "failed", "reason": str(error)}
+
+
+def _estimates(weights: Mapping[Fit, float], stress: float) -> Row:
+    shares = list(weights.values())
+    log_pf = [fit.law.logcdf(stress) for fit in weights]
+    log_mean_pf = log_sum(np.array([log_mean(draws) for draws in log_pf]) + log_of(shares))
+    row = {"log10_mean_pf": float(log_mean_pf) / math.log(10)}
+    for quantity, draws in (
+        ("log10_pf", [values / math.log(10) for values in log_pf]),
+        ("p05", [fit.p05_draws for fit in weights]),
+    ):
+        found = Estimate.pooled(draws, shares)
+        row |= {
+            quantity: found.median,
+            f"{quantity}_lower": found.lower,
+            f"{quantity}_upper": found.upper,
+        }
+    return row

@@ -1,0 +1,206 @@
+"""Draw samples from known truths, fit them, and keep every trial's result."""
+
+import itertools
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bayestimber._types import FrozenLaw
+from bayestimber.errors import InputError
+from bayestimber.studies.checkpoint import Checkpoint, TrialKey
+from bayestimber.studies.executors import open_executor
+from bayestimber.studies.plan import Plan, make_plan
+from bayestimber.studies.study import COLUMNS, Study
+from bayestimber.studies.trials import Row, run_trials
+from bayestimber.studies.truths import Truth, check_whole
+
+CLASSICAL = ("mle", "mle@20", "least-squares", "least-squares@20")
+
+_MOST_PIECES = 1_000_000
+_MOST_TRIALS = 1_000_000
+_MOST_IN_FLIGHT = 2048
+_PIECES_IN_A_CLASSICAL_BATCH = 100_000
+
+type _Batch = tuple[Truth, int, Sequence[int]]
+
+
+def run_study(
+    truths: Truth | FrozenLaw | Sequence[Truth | FrozenLaw] | Mapping[str, Truth | FrozenLaw],
+    n: int | Sequence[int] = 400,
+    trials: int = 200,
+    *,
+    models: str | Sequence[str] | None = None,
+    classical: str | Sequence[str] = CLASSICAL,
+    divisor: float = 2.1,
+    mill_run: bool = False,
+    tell_window: bool = False,
+    priors: Mapping[str, Any] | None = None,
+    seed: int = 1,
+    sampler: str = "auto",
+    draws: int | None = None,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    checkpoint: str | Path | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Study:
+    """Measure how well the models recover the Pf and 5th percentile of known populations.
+
+    Parameters
+    ----------
+    truths
+        A `Truth` or a frozen SciPy distribution; several of them; or several by label.
+    n
+        The number of pieces in a sample, or several numbers.
+    trials
+        The number of samples for each truth and size.
+    models
+        As in `bayestimber.analyze`. Their average is reported as ``"recommended"``. An empty
+        list leaves only the classical estimators.
+    classical
+        ``"mle"`` and ``"least-squares"``, each with an optional ``@PERCENT``.
+    divisor
+        Pf is at the true 5th percentile over this.
+    mill_run
+        Tell the fits that a sample is a whole production run.
+    tell_window
+        Tell the fits the true percentile limits of each grade.
+    priors, sampler, draws
+        As in `bayestimber.analyze`.
+    seed
+        A trial depends only on this, its truth, its size and its number.
+    executor, workers
+        Where the trials run: on any executor, or else in this many local processes (by default
+        one for each core). The result is the same.
+    checkpoint
+        A folder that keeps each finished trial. A study with the same seed and fitting options
+        reuses those that it needs, even if it has more truths, sizes or trials.
+    progress
+        Is called with the task, the trials done and the trials in all.
+
+    Returns
+    -------
+    Study
+        Print it, or see its ``summary()`` and ``trials``.
+    """
+    populations, sizes = _populations(truths), _sizes(n)
+    check_whole(2, trials=trials)
+    total = len(populations) * len(sizes) * int(trials)
+    if total > _MOST_TRIALS:
+        raise InputError(f"a study has at most {_MOST_TRIALS:,} trials in all, not {total:,}")
+    if executor is not None and (workers is not None or not isinstance(executor, Executor)):
+        raise InputError("give either workers or a concurrent.futures executor; see open_executor")
+    plan = make_plan(
+        populations,
+        models=models,
+        classical=classical,
+        divisor=divisor,
+        mill_run=mill_run,
+        tell_window=tell_window,
+        priors=priors or {},
+        seed=seed,
+        sampler=sampler,
+        draws=draws,
+    )
+    store = None if checkpoint is None else Checkpoint(checkpoint, plan)
+    cases = list(itertools.product(populations, sizes))
+    wanted = {(truth._fingerprint, size, k) for truth, size in cases for k in range(trials)}
+    done = {key: rows for key, rows in (store.read() if store else {}).items() if key in wanted}
+    resumed = len(done)
+    batches = list(_batches(plan, cases, trials, done))
+
+    report = progress or (lambda task, steps, of: None)
+    report("Simulating", len(done), total)
+    with ExitStack() as stack:
+        # Classical estimates take less time than starting a process does.
+        if executor is None and (plan.priors or workers is not None):
+            executor = stack.enter_context(open_executor(workers=workers))
+        results = stack.enter_context(closing(_as_they_finish(plan, batches, executor)))
+        for (truth, size, numbers), rows in results:
+            new = {(truth._fingerprint, size, k): r for k, r in zip(numbers, rows, strict=True)}
+            if store:
+                store.add(new)
+            done |= new
+            report("Simulating", len(done), total)
+    table = _table(plan, cases, trials, done)
+    return Study(table, tuple(populations), plan.divisor, plan.seed, resumed)
+
+
+def _populations(truths: Any) -> list[Truth]:
+    def checked(truth: Any) -> Truth:
+        return truth if isinstance(truth, Truth) else Truth.of(truth)
+
+    if isinstance(truths, Mapping):
+        found = [checked(truth).named(name) for name, truth in truths.items()]
+    else:
+        found = [checked(t) for t in (truths if isinstance(truths, list | tuple) else [truths])]
+    if not found:
+        raise InputError("a study needs a truth")
+    for first, second in itertools.combinations(found, 2):
+        if first._fingerprint == second._fingerprint:
+            raise InputError(f"the truths {first.name!r} and {second.name!r} are one population")
+        if first.name == second.name:
+            raise InputError(f"two truths are called {first.name!r}; give each its own name")
+    return found
+
+
+def _sizes(n: Any) -> list[int]:
+    sizes = list(n) if isinstance(n, Iterable) and not isinstance(n, str) else [n]
+    for size in sizes:
+        check_whole(2, n=size)
+    if not sizes or max(sizes) > _MOST_PIECES:
+        raise InputError(f"n needs one or more sample sizes, each at most {_MOST_PIECES:,}")
+    return sorted(set(map(int, sizes)))
+
+
+def _batches(
+    plan: Plan, cases: Sequence[tuple[Truth, int]], trials: int, done: Mapping[TrialKey, object]
+) -> Iterator[_Batch]:
+    for truth, size in cases:
+        left = (k for k in range(trials) if (truth._fingerprint, size, k) not in done)
+        length = 1 if plan.priors else max(1, _PIECES_IN_A_CLASSICAL_BATCH // size)
+        for numbers in itertools.batched(left, length):
+            yield truth, size, numbers
+
+
+def _as_they_finish(
+    plan: Plan, batches: Sequence[_Batch], executor: Executor | None
+) -> Generator[tuple[_Batch, list[list[Row]]]]:
+    if executor is None:
+        yield from ((batch, run_trials(plan, *batch)) for batch in batches)
+        return
+    waiting = iter(batches)
+    flying: dict[Future, _Batch] = {}
+    try:
+        while True:
+            for batch in itertools.islice(waiting, _MOST_IN_FLIGHT - len(flying)):
+                flying[executor.submit(run_trials, plan, *batch)] = batch
+            if not flying:
+                return
+            # Without a time-out, Ctrl-C cannot end the wait on Windows.
+            for future in wait(flying, 0.5, FIRST_COMPLETED).done:
+                truth, size, numbers = batch = flying.pop(future)
+                if error := future.exception():
+                    error.add_note(f"In trial {numbers[0]} of {truth.name}, n = {size}.")
+                    raise error
+                yield batch, future.result()
+    finally:
+        for future in flying:
+            future.cancel()
+
+
+def _table(
+    plan: Plan, cases: Sequence[tuple[Truth, int]], trials: int, done: Mapping[TrialKey, list[Row]]
+) -> pd.DataFrame:
+    parts = []
+    for truth, size in cases:
+        rows = [{"trial": k, **r} for k in range(trials) for r in done[truth._fingerprint, size, k]]
+        part = pd.DataFrame(rows).assign(truth=truth.name, n=size)
+        true_pf = {grade: truth.log10_pf(grade, plan.divisor) for grade in truth.laws}
+        part["true_log10_pf"], part["true_p05"] = part.grade.map(true_pf), part.grade.map(truth.p05)
+        parts.append(part)
+    table = pd.concat(parts, ignore_index=True).reindex(columns=list(COLUMNS))
+    return table.assign(reason=table.reason.astype(object).fillna("")).astype({"fit_seed": "Int64"})

@@ -79,7 +79,7 @@ class Result(Findings):
         """Write the summaries, the posteriors and the report, for `bayestimber.load`.
 
         An earlier result in the folder is replaced whole or not at all; other files are left
-        alone. Without ``report``, an earlier ``report.html`` is replaced by a short notice.
+        alone. Without ``report``, the earlier result's ``report.html`` is removed.
         """
         from bayestimber.analysis.saved import save
 

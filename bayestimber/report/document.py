@@ -36,11 +36,16 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
-    """A plot, drawn only when a page is rendered. ``size`` is in inches."""
+    """A plot, drawn only when a page is rendered. ``size`` is in inches.
+
+    ``margins`` (left, right, bottom and top, in inches) replace the automatic layout, which
+    takes half of the drawing time.
+    """
 
     draw: "Callable[[Axes], object]"
     caption: str
     size: tuple[float, float] = (6.4, 4.0)
+    margins: tuple[float, float, float, float] | None = None
 
 
 @dataclass(frozen=True)

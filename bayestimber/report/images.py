@@ -33,7 +33,13 @@ def data_uri(figure: Figure) -> str:
         warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
         # A very long label can defeat the layout; the figure is still right.
         warnings.filterwarnings("ignore", "constrained_layout not applied")
-        canvas = matplotlib.figure.Figure(figsize=figure.size, layout="constrained")
+        layout = "none" if figure.margins else "constrained"
+        canvas = matplotlib.figure.Figure(figsize=figure.size, layout=layout)
+        if figure.margins:
+            (width, height), (left, right, bottom, top) = figure.size, figure.margins
+            canvas.subplots_adjust(
+                left / width, bottom / height, 1 - right / width, 1 - top / height
+            )
         figure.draw(tidy(canvas.add_subplot()))
         drawing = io.StringIO()
         omitted = dict.fromkeys(["Creator", "Date", "Format", "Type"])

@@ -50,7 +50,7 @@ def write_files(folder: str | Path, writers: Mapping[str, Writer]) -> list[Path]
         Made if it is missing.
     writers
         Each file's name, such as ``report.html`` or ``fits/1.nc``, with a function that writes
-        the file to the path it is given.
+        the file to the path it is given; or with `remove`.
 
     Returns
     -------
@@ -70,12 +70,19 @@ def write_files(folder: str | Path, writers: Mapping[str, Writer]) -> list[Path]
                 _stage(staging, name, write, folder / name)
             _write_journal(staging, {name: os.path.lexists(folder / name) for name in writers})
             for name in writers:
+                if writers[name] is remove:
+                    (folder / name).unlink(missing_ok=True)
+                    continue
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 os.replace(staging / "new" / name, folder / name)
             (staging / _JOURNAL).unlink()
         finally:
             _roll_back(folder)
-    return targets
+    return [path for path, w in zip(targets, writers.values(), strict=True) if w is not remove]
+
+
+def remove(path: Path) -> None:
+    """Stand in for a writer in `write_files`, which then deletes the file as part of its swap."""
 
 
 def recover(folder: str | Path) -> None:
@@ -136,8 +143,9 @@ def _target(folder: Path, name: str) -> Path:
 def _stage(staging: Path, name: str, write: Writer, target: Path) -> None:
     new, old = staging / "new" / name, staging / "old" / name
     new.parent.mkdir(parents=True, exist_ok=True)
-    write(new)
-    _sync(new)
+    if write is not remove:
+        write(new)
+        _sync(new)
     if os.path.lexists(target):
         old.parent.mkdir(parents=True, exist_ok=True)
         try:

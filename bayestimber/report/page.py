@@ -6,11 +6,14 @@ from itertools import groupby
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from bayestimber.report.document import Block, Document, Section
+from bayestimber.report.document import Block, Document, Section, Table
 from bayestimber.report.formatting import printable
 from bayestimber.report.images import data_uri
 
 _LONG_FROM_SECTIONS = 4
+# What a printed page holds: characters across, and rows of a table that is kept in one piece.
+_PRINTED_WIDTH = 120
+_SHORT_TABLE = 16
 
 
 def page_html(document: Document) -> str:
@@ -34,6 +37,13 @@ def _runs(blocks: Sequence[Block]) -> list[tuple[str, list[tuple[int, Block]]]]:
     return [(kind, list(entries)) for kind, entries in groups]
 
 
+def _print_classes(table: Table) -> str:
+    """Say whether a table may be kept on one page, and whether its numbers need to wrap."""
+    columns = zip(*table.rows, strict=True)
+    width = sum(min(max(map(len, column)), 36) + 2 for column in columns)
+    return " short" * (len(table.rows) <= _SHORT_TABLE) + " crowded" * (width > _PRINTED_WIDTH)
+
+
 @cache
 def _templates() -> Environment:
     environment = Environment(
@@ -43,5 +53,7 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(runs=_runs, data_uri=data_uri, text=printable)
+    environment.filters.update(
+        runs=_runs, data_uri=data_uri, text=printable, print_classes=_print_classes
+    )
     return environment

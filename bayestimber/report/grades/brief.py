@@ -10,9 +10,10 @@ from bayestimber.report.formatting import number
 from bayestimber.report.grades import tables, words
 
 _KEY = (
-    "Predicted: failures below the stress among the tested pieces. Tail score: the leave-one-out "
-    "log score of the weak pieces, ± its standard error; higher is better. ML and LS: maximum "
-    "likelihood and least squares."
+    "Predicted: failures below the stress, with * if the count seen is outside the interval. Tail "
+    "score: the leave-one-out log score of the weak pieces ± its standard error; higher is better. "
+    "ML, LS: maximum likelihood, least squares. A mill-run or pseudo-truncated model's parameters "
+    "describe the whole run, not the grade."
 )
 
 
@@ -38,7 +39,7 @@ def brief_document(
         blocks += [_grade(findings, group, geometry, details) for group in groups]
         blocks.append(_KEY)
     else:
-        blocks.append(tables.pf_by_model(findings))
+        blocks.append(tables.pf_by_model(findings, narrow=True))
         blocks.append("--details prints each grade's fits and parameters; --out writes them too.")
     skipped = "\n".join(words.skipped(groups))
     assumed = [*findings.settings.notes, words.exclusions(groups)]

@@ -9,10 +9,8 @@ from bayestimber.classical.characteristic import BendingGeometry, characteristic
 from bayestimber.inference.estimate import Estimate
 from bayestimber.models.registry import parse_model
 from bayestimber.report.document import Table
-from bayestimber.report.formatting import DASH, interval, number, probability
-from bayestimber.report.grades.words import full_fit_ratio, with_unit
-
-_OUTSIDE = "* marks a count seen outside the predicted 90 % interval."
+from bayestimber.report.formatting import DASH, interval, number
+from bayestimber.report.grades.words import full_fit_ratio, pf_text, with_unit
 
 
 def answers(group: GroupResult) -> dict[str, Answer]:
@@ -33,22 +31,19 @@ def _count(value: Estimate | None, seen: int | None) -> str:
     if value is None or seen is None:
         return DASH
     mark = "" if value.lower <= seen <= value.upper else "*"
-    return f"{mark}{_expected(value.mean)} ({value.lower:.0f}{DASH}{value.upper:.0f})"
+    return f"{mark}{_expected(value.mean)} ({_counts_between(value)})"
+
+
+def _counts_between(value: Estimate) -> str:
+    return f"{value.lower:.0f}{DASH}{value.upper:.0f}"
 
 
 def _risk(answer: Answer | None) -> list[str]:
     if answer is None or answer.pf is None:
         return [DASH] * 3
     pf = answer.pf
-    limits = interval(pf.lower, pf.upper, 2, formatter=_scientific)
-    return [_scientific(pf.mean), limits, f"{answer.beta:.2f}"]
-
-
-def _scientific(p: float | None, digits: int = 2) -> str:
-    """Keep one notation down a column of small probabilities, so that they compare at a glance."""
-    if p is None or not 1e-3 <= p < 0.0995:
-        return probability(p, digits)
-    return f"{p:.{digits - 1}e}".replace("e-0", "e-")
+    limits = interval(pf.lower, pf.upper, 2, formatter=pf_text)
+    return [pf_text(pf.mean), limits, f"{answer.beta:.2f}"]
 
 
 def overview(findings: Findings) -> Table:
@@ -65,15 +60,15 @@ def overview(findings: Findings) -> Table:
                 *_risk(answer),
                 _count(answer.predicted_failures if answer else None, group.observed_failures),
                 number(group.observed_failures),
-                number(full_fit_ratio(group), 2),
+                DASH if (ratio := full_fit_ratio(group)) is None else f"×{number(ratio, 2)}",
             ]
         )
     header = ["Grade", "n", "Stress", "p05", "Pf", "90 % interval", "β", "Predicted", "Seen"]
     caption = (
         "Recommended estimates. Predicted and Seen count failures below the stress. "
-        "Full is the full Weibull fit's Pf as a multiple of the recommended one."
+        "Full fit is the full Weibull fit's Pf as a multiple of the recommended one."
     )
-    return Table([*header, "Full"], rows, caption)
+    return Table([*header, "Full fit"], rows, caption)
 
 
 def describe_group(findings: Findings, group: GroupResult) -> str:
@@ -131,16 +126,15 @@ def other_parameters(group: GroupResult) -> dict[str, dict[str, Estimate]]:
     }
 
 
-def pf_by_model(findings: Findings) -> Table:
+def pf_by_model(findings: Findings, narrow: bool = False) -> Table:
     """Return the mean Pf of every grade and model."""
     groups = findings.assessment.groups
     models = [m for m in findings.settings.models if any(m in group.fits for group in groups)]
     rows = []
     for group in groups:
         pfs = (group.fits[m].pf if m in group.fits else None for m in models)
-        rows.append([group.name, *(_scientific(pf.mean if pf else None) for pf in pfs)])
-    # A space lets a long name take two lines.
-    header = [model.replace("@", " @").replace("-", "- ") for model in models]
+        rows.append([group.name, *(pf_text(pf.mean if pf else None) for pf in pfs)])
+    header = [m.replace("@", "\n@").replace("-", "-\n") if narrow else m for m in models]
     return Table(["Grade", *header], rows, "Mean Pf under each model.")
 
 
@@ -160,8 +154,11 @@ def checks_by_model(checks: Sequence[Check], what: str = "") -> Table | None:
     rows, emphasized = [], []
     for (n, *seen), predicted in bases.items():
         emphasized.append(len(rows))
-        rows += [[f"Seen in {n}", *map(str, seen)], *predicted]
-    caption = f"Failures below the empirical 5th percentile over each divisor{what}. {_OUTSIDE}"
+        rows += [[f"seen, of {n}", *map(str, seen)], *predicted]
+    caption = (
+        "Failures seen, and predicted by each model, below the empirical 5th percentile over each "
+        f"divisor{what}. * marks a 90 % interval that misses the count seen."
+    )
     return Table(["Model", *(f"/ {d:g}" for d in divisors)], rows, caption, 1, emphasized)
 
 
@@ -171,11 +168,13 @@ def checks_by_grade(findings: Findings) -> Table | None:
     for group in findings.assessment.groups:
         if own := [check for check in group.checks if check.model == RECOMMENDED]:
             divisors = [check.divisor for check in own]
-            cells = (f"{c.observed}: {_count(c.predicted, c.observed)}" for c in own)
+            cells = (
+                f"{'*' * (not c.passed)}{c.observed} vs {_counts_between(c.predicted)}" for c in own
+            )
             rows.append([group.name, *cells])
     caption = (
-        "Failures below each grade's empirical 5th percentile over a divisor, as seen: predicted "
-        "by the recommendation."
+        "Failures seen below the empirical 5th percentile over each divisor, against the 90 % "
+        "interval that the recommendation predicts. * marks a count outside it."
     )
     return Table(["Grade", *(f"/ {d:g}" for d in divisors)], rows, caption) if rows else None
 

@@ -35,6 +35,13 @@ def grade_title(name: str) -> str:
     return "All pieces" if name == UNGROUPED else f"Grade {name}"
 
 
+def pf_text(p: float | None, digits: int = 2) -> str:
+    """Format a Pf. Small ones share one notation, so that they compare at a glance."""
+    if p is None or not 1e-4 <= p < 0.0995:
+        return probability(p, digits)
+    return f"{p:.{digits - 1}e}".replace("e-0", "e-")
+
+
 def with_unit(findings: Findings, value: float | None) -> str:
     """Format a stress with its unit."""
     return f"{number(value)} {findings.dataset.unit or ''}".rstrip()
@@ -44,7 +51,7 @@ def load_name(load: RandomLoad | FrozenLaw) -> str:
     """Describe a random load."""
     if isinstance(load, RandomLoad):
         return str(load)
-    law = getattr(getattr(load, "dist", None), "name", "random")
+    law = getattr(getattr(load, "dist", None), "name", "combined")
     law = {"norm": "normal", "lognorm": "lognormal", "gumbel_r": "gumbel"}.get(law, law)
     median, high = (number(float(load.ppf(p))) for p in (0.5, 0.98))
     return f"{law} load (median {median}, 98th percentile {high})"
@@ -58,11 +65,13 @@ def question(findings: Findings) -> str:
     else:
         stress = f"its grade's empirical 5th percentile / {demand.divisor:g}"
     if demand.load is None:
-        text = f"Pf is the probability that a piece breaks at a stress of {stress}."
+        text = f"Pf is the probability that a piece breaks at {stress}."
     else:
         text = f"Pf is the probability that a piece breaks under a {load_name(demand.load)}."
         if demand.needs_stress:
             text += f" The stress is {stress}."
+        else:
+            text += f" Failures are also counted below a fixed stress, {stress}."
     unit = f" Strengths are in {findings.dataset.unit}." if findings.dataset.unit else ""
     return f"{text}{unit} Estimates are posterior means, with 90 % intervals."
 
@@ -112,17 +121,17 @@ def verdict(findings: Findings, group: GroupResult) -> str:
     pf = answer.pf
     where = "under the load" if findings.demand.load else f"at {with_unit(findings, group.stress)}"
     text = (
-        f"the recommended Pf {where} is {probability(pf.mean, 2)} "
-        f"({interval(pf.lower, pf.upper, 2, formatter=probability)}), β {answer.beta:.2f}."
+        f"the recommended Pf {where} is {pf_text(pf.mean)} "
+        f"({interval(pf.lower, pf.upper, 2, formatter=pf_text)}), β {answer.beta:.2f}."
     )
     weighted = [name for name, fit in group.fits.items() if fit.weight > 0]
     if len(weighted) == 1:
         text += f" It rests on {weighted[0]} alone."
     ratio = full_fit_ratio(group)
     if ratio is not None and weighted != [FULL_FIT] and (full := group.fits[FULL_FIT].pf):
-        text += f" The full Weibull fit gives {probability(full.mean, 2)}, {_times(ratio)}."
+        text += f" The full Weibull fit gives {pf_text(full.mean)}, {_times(ratio)}."
     if (spread := disagreement(group)) and spread[0] < spread[1]:
-        text += f" The models with weight give {interval(*spread, 2, formatter=probability)}."
+        text += f" The models with weight give {interval(*spread, 2, formatter=pf_text)}."
     return text
 
 
@@ -136,8 +145,8 @@ def verdicts(findings: Findings) -> list[Block]:
     if pfs:
         low, high = min(pfs, key=pfs.__getitem__), max(pfs, key=pfs.__getitem__)
         sentences.append(
-            f"Over {len(pfs)} grades the recommended Pf runs from {probability(pfs[low], 2)} "
-            f"(grade {low}) to {probability(pfs[high], 2)} (grade {high})."
+            f"Over {len(pfs)} grades the recommended Pf runs from {pf_text(pfs[low])} "
+            f"(grade {low}) to {pf_text(pfs[high])} (grade {high})."
         )
     if ratios := sorted(r for g in groups if (r := full_fit_ratio(g)) is not None):
         sentences.append(
@@ -242,3 +251,13 @@ def _grades(names: Sequence[str]) -> str:
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     separator = "; " if any("," in name for name in names) else ", "
     return f"grade{'s' * (len(names) > 1)} {separator.join(names[:_MOST_NAMED])}{more}"
+
+
+def riskiest(groups: Sequence[GroupResult], most: int) -> list[GroupResult]:
+    """Return at most so many grades, in their own order: those with the highest Pf."""
+
+    def pf(group: GroupResult) -> float:
+        return group.recommended.pf.mean if group.recommended and group.recommended.pf else -1.0
+
+    kept = {group.name for group in sorted(groups, key=pf, reverse=True)[:most]}
+    return [group for group in groups if group.name in kept]

@@ -1,0 +1,168 @@
+"""The kind "analysis": what ``bayestimber analyze`` does, from a file."""
+
+import json
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from bayestimber._types import FrozenLaw
+from bayestimber.classical.characteristic import BendingGeometry
+from bayestimber.data.reading import read
+from bayestimber.errors import InputError
+from bayestimber.laws.loads import RandomLoad
+from bayestimber.modelfiles.load_schema import LoadSpec
+from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Strict
+
+type Column = str | int
+type Value = str | int | float
+type PriorSpec = tuple[float, float] | LawSpec
+
+
+class DataSpec(Strict):
+    """The table of tests. The keys after ``file`` are those of `bayestimber.read`."""
+
+    file: str
+    strength: Column | None = None
+    grade: Column | list[Column] | None = None
+    moe: Column | None = None
+    censored: Column | None = None
+    broken: Column | None = None
+    upper: Column | None = None
+    count: Column | None = None
+    truncated_at: float | str | None = None
+    rounded_to: float | None = None
+    where: dict[str, Value | list[Value]] | None = None
+    ignore: Column | list[Column] | None = None
+    unit: str | None = None
+    sheet: str | int | None = None
+    header: int | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+
+class GradeLoadSpec(LoadSpec):
+    """A load, which may also be stated by ``cv`` and the chance to ``exceed`` a grade's stress."""
+
+    exceed: float | None = None
+
+    def frozen(self) -> RandomLoad | FrozenLaw:
+        """Return the load, as `bayestimber.analyze` takes it."""
+        given = self.model_fields_set - {"law"}
+        if self.exceed is None:
+            law = super().frozen()
+            # As the command line would state it, where it can.
+            if given == {"mean", "cv"} and self.law in ("lognormal", "normal", "gumbel", "gamma"):
+                return RandomLoad(self.law, self.cv or 0.0, mean=self.mean)
+            return law
+        if given != {"cv", "exceed"} or self.cv is None:
+            raise InputError("exceed goes with law and cv, and with no other key")
+        return RandomLoad(self.law, self.cv, exceed=self.exceed)
+
+
+class MoeLimitsSpec(Strict):
+    """A machine grade's limits. One that is left out is open."""
+
+    lower: float | None = None
+    upper: float | None = None
+
+
+class GeometrySpec(Strict):
+    """The layout of the bending test, in mm."""
+
+    depth: float
+    span: float
+    load_spacing: float
+    density: float | None = None
+
+    @model_validator(mode="after")
+    def _is_a_test(self) -> Self:
+        self.built()
+        return self
+
+    def built(self) -> BendingGeometry:
+        """Return the checked geometry."""
+        return BendingGeometry(**self.model_dump())
+
+
+class Spec(ModelFile):
+    """An analysis of graded strengths."""
+
+    data: DataSpec
+    models: tuple[str, ...] | None = Field(None, min_length=1)
+    mill_run: bool = False
+    grade_order: tuple[str | int, ...] | None = None
+    windows: dict[str, tuple[float, float]] = Field(default_factory=dict)
+    moe_limits: dict[str, MoeLimitsSpec] = Field(default_factory=dict)
+    priors: dict[str, PriorSpec] = Field(default_factory=dict)
+    model_priors: dict[str, dict[str, PriorSpec]] = Field(default_factory=dict)
+    stress: float | None = Field(None, gt=0)
+    divisor: float | None = Field(None, gt=0)
+    load: GradeLoadSpec | None = None
+    strength_factor: float = Field(1.0, gt=0)
+    geometry: GeometrySpec | None = None
+    seed: int = Field(1, ge=0)
+    sampler: Literal["auto", "nuts"] = "auto"
+    draws: int | None = None
+
+    @model_validator(mode="after")
+    def _has_one_stress(self) -> Self:
+        if self.stress is not None and self.divisor is not None:
+            raise InputError("give stress or divisor, not both")
+        return self
+
+
+def _priors(stated: dict[str, PriorSpec]) -> dict[str, Any]:
+    return {name: p.frozen() if isinstance(p, LawSpec) else p for name, p in stated.items()}
+
+
+def run(spec: Spec, context: Context) -> Outcome:
+    """Read the data, and analyze them."""
+    options = spec.data.model_dump(exclude={"file"})
+    dataset = replace(read(context.folder / spec.data.file, **options), source=spec.data.file)
+
+    # These load PyMC, so a fault in the file or its data is reported before them.
+    from bayestimber.analysis.analyze import analyze
+    from bayestimber.analysis.result import brief_of, report_of
+    from bayestimber.analysis.saved import result_files
+
+    extra: dict[str, Any] = {} if spec.draws is None else {"draws": spec.draws}
+    with ExitStack() as stack:
+        if context.scheduler is not None:
+            from bayestimber.studies.executors import open_executor
+
+            extra["executor"] = stack.enter_context(open_executor(scheduler=context.scheduler))
+        result = analyze(
+            dataset,
+            models=spec.models,
+            stress=spec.stress,
+            divisor=spec.divisor,
+            load=spec.load.frozen() if spec.load else None,
+            strength_factor=spec.strength_factor,
+            mill_run=spec.mill_run,
+            window=spec.windows,
+            grade_order=[str(name) for name in spec.grade_order or ()],
+            moe_limits={name: (x.lower, x.upper) for name, x in spec.moe_limits.items()},
+            priors=_priors(spec.priors) | {m: _priors(p) for m, p in spec.model_priors.items()},
+            seed=spec.seed,
+            sampler=spec.sampler,
+            progress=context.progress,
+            **extra,
+        )
+    content = json.dumps(spec.model_dump(exclude_unset=True), ensure_ascii=False)
+    command = f"bayestimber run, on a model file with these keys:\n{content}"
+    result = replace(
+        result,
+        geometry=spec.geometry.built() if spec.geometry else None,
+        title=spec.title,
+        provenance=replace(result.provenance, command=command),
+    )
+    summary = {"format": spec.format, "kind": spec.kind} | result.to_dict()
+    brief = brief_of(result)
+    if context.out is None:
+        # The report's tests and sensitivities take seconds, and nobody would see them.
+        return Outcome(summary, brief)
+    report = report_of(result)
+    return Outcome(summary, report, brief, result_files(result, context.out, summary, report))

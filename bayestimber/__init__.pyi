@@ -3,10 +3,15 @@ from . import studies as studies
 from .analysis.analyze import analyze as analyze
 from .analysis.result import Result as Result
 from .analysis.saved import load as load
+from .assessment.beams import assess_beams as assess_beams
 from .assessment.comparison import compare as compare
+from .assessment.resistance import assess_resistance as assess_resistance
+from .assessment.resistance import predictive_law as predictive_law
+from .data.beams import read_beams as read_beams
 from .data.example import example as example
 from .data.reading import read as read
 from .errors import ConvergenceError as ConvergenceError
 from .errors import InputError as InputError
+from .inference.beams import fit_beams as fit_beams
 from .inference.fit import Fit as Fit
 from .inference.fitting import fit as fit

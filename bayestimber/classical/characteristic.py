@@ -10,9 +10,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import stats
 
 from bayestimber._types import Floats
+from bayestimber.data.arrays import as_sample
 from bayestimber.data.sample import Sample
 from bayestimber.errors import InputError
 
@@ -97,17 +99,22 @@ def tolerance_rank(n: int) -> int:
 
 
 def characteristic_values(
-    sample: Sample, geometry: BendingGeometry | None = None
+    values: ArrayLike | Sample,
+    geometry: BendingGeometry | None = None,
+    *,
+    censored: ArrayLike | None = None,
 ) -> tuple[CharacteristicValue, ...]:
     """Return the characteristic strengths of a sample, in the unit of its strengths.
 
     Parameters
     ----------
-    sample
-        The tests of one group.
+    values
+        The strengths of one group, or its sample.
     geometry
         If given, the three EN 14358 values follow a second time, divided by EN 384's depth
         and length factors.
+    censored
+        True where a piece survived its stress.
 
     Returns
     -------
@@ -115,6 +122,7 @@ def characteristic_values(
         Nonparametric, normal and lognormal limits after ASTM D2915, then after EN 14358.
         A formula for which the sample is too small or too censored has a reason for a value.
     """
+    sample = as_sample(values, censored)
     astm: dict[str, tuple[str, Callable[[Sample], float]]] = {
         "ASTM D2915 nonparametric": (
             "r-th smallest, with r the largest rank for which P(Binomial(n, 0.05) ≥ r) ≥ 0.75",

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from bayestimber._types import Floats
-from bayestimber.data.arrays import sample_from_arrays
+from bayestimber.data.arrays import as_sample
 from bayestimber.data.empirical import kaplan_meier
 from bayestimber.data.likelihood import log_likelihood
 from bayestimber.data.sample import Sample
@@ -53,7 +53,7 @@ def weibull_mle(values: ArrayLike | Sample, censored: ArrayLike | None = None) -
     InputError
         If the likelihood has no finite maximum.
     """
-    sample = values if isinstance(values, Sample) else sample_from_arrays(values, censored)
+    sample = as_sample(values, censored)
     if reason := why_no_maximum(sample):
         raise InputError(f"the likelihood has no finite maximum: {reason}")
     if not sample.bracketed.any() and not sample.truncation.any():
@@ -116,7 +116,7 @@ def weibull_least_squares(
     censored
         True where a piece survived its stress.
     """
-    sample = values if isinstance(values, Sample) else sample_from_arrays(values, censored)
+    sample = as_sample(values, censored)
     if sample.bracketed.any() or sample.truncation.any():
         raise InputError("least squares needs exact breaking stresses and no truncation")
     curve = kaplan_meier(sample)

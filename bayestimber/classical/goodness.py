@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from bayestimber._types import Floats
+from bayestimber.data.arrays import as_sample
 from bayestimber.data.sample import Sample
 from bayestimber.errors import ConvergenceError, InputError
 
@@ -48,7 +50,7 @@ def why_untestable(sample: Sample) -> str | None:
 
 
 def goodness_of_fit(
-    sample: Sample, family: str = "weibull", *, simulations: int = 999, seed: int = 1
+    values: ArrayLike | Sample, family: str = "weibull", *, simulations: int = 999, seed: int = 1
 ) -> GoodnessOfFit:
     """Test whether a complete sample comes from a family of laws.
 
@@ -58,8 +60,8 @@ def goodness_of_fit(
 
     Parameters
     ----------
-    sample
-        At least 5 strengths, none censored. `why_untestable` checks this.
+    values
+        At least 5 strengths, or a sample of them with none censored.
     family
         ``"weibull"``, ``"lognormal"`` or ``"normal"``.
     simulations
@@ -71,11 +73,12 @@ def goodness_of_fit(
         raise InputError(f"no goodness-of-fit test for {family!r}; use {', '.join(FAMILIES)}")
     if simulations < 19:
         raise InputError(f"a p-value needs at least 19 simulations, not {simulations}")
+    sample = as_sample(values)
     if reason := why_untestable(sample):
         raise InputError(reason)
-    values = np.sort(np.repeat(sample.lower, sample.count))
+    ordered = np.sort(np.repeat(sample.lower, sample.count))
     weibull = family == "weibull"
-    observed = _statistics((values if family == "normal" else np.log(values))[None], weibull)[0]
+    observed = _statistics((ordered if family == "normal" else np.log(ordered))[None], weibull)[0]
     null = _null_statistics(weibull, min(sample.n, _LARGEST_SIMULATED), simulations, seed)
     p = (1 + (null >= observed).sum(axis=0)) / (1 + simulations)
     return GoodnessOfFit(
@@ -86,7 +89,7 @@ def goodness_of_fit(
         anderson_darling=float(observed[1]),
         p_anderson_darling=float(p[1]),
         simulations=simulations,
-        warnings=_rounding_warnings(values),
+        warnings=_rounding_warnings(ordered),
     )
 
 

@@ -76,6 +76,15 @@ def sample_from_arrays(
     return sample.select(sample.count > 0)
 
 
+def as_sample(values: ArrayLike | Sample, censored: ArrayLike | None = None) -> Sample:
+    """Return a sample as it is, or check strengths and their status."""
+    if not isinstance(values, Sample):
+        return sample_from_arrays(values, censored)
+    if censored is not None:
+        raise InputError("a sample holds its own censoring, so leave out censored.")
+    return values
+
+
 def as_series(name: str, array: Any) -> pd.Series:
     """Return a one-dimensional array-like as a Series, with masked entries missing."""
     if isinstance(array, Iterator):

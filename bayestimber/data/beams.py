@@ -15,7 +15,6 @@ from bayestimber.data.beam_tests import METRES_PER_UNIT, Beam, BeamTests
 from bayestimber.data.cells import counted, listing, quote
 from bayestimber.data.column import Column
 from bayestimber.data.knots import KnotRecords, knot_counts, knots_by_beam, within_span
-from bayestimber.data.reading import _is_simulated
 from bayestimber.data.records import build_sample, checked_number
 from bayestimber.data.remarks import scale_warnings
 from bayestimber.data.table import Table, read_table
@@ -193,7 +192,7 @@ def read_beams(
         source=table.source,
         sha256=digest or table.sha256,
         unit=unit or measured.unit,
-        simulated=_is_simulated(table),
+        simulated=table.is_simulated,
         notes=(_describe(beams, status), *notes, *measured.notes, *records.notes),
         warnings=(*warnings, *records.warnings),
     )

@@ -1,6 +1,5 @@
 """Read a table of tests into a checked `Dataset`."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from bayestimber.data.dataset import UNGROUPED, Dataset
 from bayestimber.data.grouping import Grouping, group_rows
 from bayestimber.data.records import build_sample
 from bayestimber.data.selection import Where, parse_where, select_where
-from bayestimber.data.table import ColumnName, Table, read_table
+from bayestimber.data.table import ColumnName, read_table
 from bayestimber.data.units import same_unit
 from bayestimber.errors import InputError
 
@@ -132,7 +131,7 @@ def read(
         except ValueError:
             named["truncated_at"], proof = [proof], None
     notes, warnings = list(table.notes), list[str]()
-    simulated = _is_simulated(table)
+    simulated = table.is_simulated
 
     places = place_columns(table, named, find_grade=grade is None)
     if accepted:
@@ -198,13 +197,4 @@ def read(
         simulated=simulated,
         notes=tuple(notes),
         warnings=tuple(warnings),
-    )
-
-
-def _is_simulated(table: Table) -> bool:
-    if any(re.search(r"(?i)\bsimulated data\b", title) for title in table.titles):
-        return True
-    return any(
-        column.name.lower() in ("origin", "source") and "simulated" in map(fold, column.distinct[1])
-        for column in table.columns
     )

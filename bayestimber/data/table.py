@@ -1,6 +1,7 @@
 """Any table of a user's, from a file or from memory, with columns found by name."""
 
 import hashlib
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -59,6 +60,14 @@ class Table:
     def rows(self) -> NDArray[Any]:
         """What the user calls each row."""
         return self.columns[0].rows
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether a title, or a column of origins, says that the data are simulated."""
+        if any(re.search(r"(?i)\bsimulated data\b", title) for title in self.titles):
+            return True
+        origins = (column for column in self.columns if column.name.lower() in ("origin", "source"))
+        return any("simulated" in map(fold, column.distinct[1]) for column in origins)
 
     def column(self, name: ColumnName, option: str = "") -> Column:
         """Return a column by name (case, spaces and its unit aside) or by number from 1.

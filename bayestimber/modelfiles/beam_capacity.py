@@ -119,7 +119,7 @@ class Spec(ModelFile):
 def run(spec: Spec, context: Context) -> Outcome:
     """Compute the capacity, and how other loadings and spans change it."""
     beam = spec.beam()
-    p05 = beams.characteristic_value(beam)
+    p05 = beams.characteristic_capacity(beam)
     others = [beam.with_load(load) for load in spec.other_loads]
     loadings = {loaded.diagram.name: loaded for loaded in [beam, *others]}
     summary = {
@@ -135,7 +135,7 @@ def run(spec: Spec, context: Context) -> Outcome:
         "loads": [
             {
                 "load": name,
-                "p05": asdict(beams.characteristic_value(loaded)),
+                "p05": asdict(beams.characteristic_capacity(loaded)),
                 "factor": asdict(beams.configuration_factor(loaded)),
             }
             for name, loaded in loadings.items()
@@ -143,7 +143,7 @@ def run(spec: Spec, context: Context) -> Outcome:
         "spans": [
             {
                 "span": span,
-                "p05": beams.characteristic_value(beam.with_span(span)).exact,
+                "p05": beams.characteristic_capacity(beam.with_span(span)).exact,
                 "factor": asdict(beams.length_effect(beam, span)),
             }
             for span in spec.other_spans

@@ -3,7 +3,7 @@
 from bayestimber.classical.beams.capacity import BeamCapacity, beam_capacity
 from bayestimber.classical.beams.effects import (
     Compared,
-    characteristic_value,
+    characteristic_capacity,
     configuration_factor,
     length_effect,
     tail_approximation,
@@ -16,7 +16,7 @@ __all__ = [
     "Compared",
     "SimulatedCapacity",
     "beam_capacity",
-    "characteristic_value",
+    "characteristic_capacity",
     "configuration_factor",
     "jcss_beam_capacity",
     "length_effect",

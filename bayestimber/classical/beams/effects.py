@@ -29,7 +29,7 @@ class Compared:
     approximate: float | None
 
 
-def characteristic_value(beam: BeamCapacity, probability: float = 0.05) -> Compared:
+def characteristic_capacity(beam: BeamCapacity, probability: float = 0.05) -> Compared:
     """Return a low quantile of the capacity, beside Czmoch's equation 54.
 
     That equation is for a constant moment. With location 0, the configuration factor carries it

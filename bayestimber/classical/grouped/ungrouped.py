@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from bayestimber.classical.estimators import WeibullEstimate, weibull_mle
-from bayestimber.data.arrays import sample_from_arrays
+from bayestimber.data.arrays import as_sample
 from bayestimber.data.sample import Sample
 from bayestimber.errors import InputError
 
@@ -47,7 +47,7 @@ def weibull3_mle(values: ArrayLike | Sample, censored: ArrayLike | None = None) 
     censored
         True where a piece survived its stress.
     """
-    sample = values if isinstance(values, Sample) else sample_from_arrays(values, censored)
+    sample = as_sample(values, censored)
     breaks = np.unique(sample.upper[~sample.survived])
     if breaks.size < 3:
         raise InputError(f"three parameters need at least 3 distinct breaks, not {breaks.size}")

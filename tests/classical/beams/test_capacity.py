@@ -95,7 +95,7 @@ def test_the_plain_law_stops_short_of_one_and_says_so(load):
     with pytest.warns(UserWarning, match="never fails"):
         assert np.isinf(beam.rvs(20_000)).mean() == pytest.approx(math.exp(-1), abs=0.015)
     with pytest.raises(InputError, match="no quantile"):
-        beams.characteristic_value(beam, 0.7)
+        beams.characteristic_capacity(beam, 0.7)
     for option in ({"zones": "at-least-one"}, {"clear_wood": ZONES}, {"zones": "sections"}):
         proper = beam_capacity(ZONES, span=0.5, load=load, **option)
         assert proper.notes == ()
@@ -129,7 +129,7 @@ def test_shapes_are_kept():
 def test_small_tail_formulas_become_exact_for_many_zones():
     beam = beam_capacity(stats.weibull_min(c=5, scale=45), 500, load="uniform")
     for compared in (
-        beams.characteristic_value(beam),
+        beams.characteristic_capacity(beam),
         beams.length_effect(beam, 9),
         beams.configuration_factor(beam),
     ):
@@ -138,7 +138,7 @@ def test_small_tail_formulas_become_exact_for_many_zones():
 
 def test_other_laws_have_no_formula():
     law = stats.lognorm(0.25, scale=45)
-    value = beams.characteristic_value(beam_capacity(law, load="constant"))
+    value = beams.characteristic_capacity(beam_capacity(law, load="constant"))
     assert value.approximate is None
     assert value.exact == pytest.approx(
         optimize.brentq(lambda z: 8 * law.cdf(z) + math.log(0.95), 1, 45)

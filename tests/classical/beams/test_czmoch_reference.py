@@ -47,7 +47,7 @@ COMPUTED = {
     "czmoch_I1_I2": lambda i: [-np.log(beam(i, load).sf(30)) for load in ("midspan", "constant")],
     "czmoch_cdf": lambda i: [beam(i, LOADS[load]).cdf(30) for load in i["loads"]],
     "czmoch_characteristic": lambda i: [beam(i, LOADS[load]).ppf(0.05) for load in i["loads"]],
-    "czmoch_eq54": lambda i: beams.characteristic_value(beam(i)).approximate,
+    "czmoch_eq54": lambda i: beams.characteristic_capacity(beam(i)).approximate,
     "czmoch_rm_short_beam": lambda i: [
         beam(i, zones=zones).ppf(0.05) for zones in ("poisson", "at-least-one")
     ],

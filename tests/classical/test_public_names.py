@@ -1,0 +1,40 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import bayestimber as bt
+
+
+def test_every_public_name_loads_without_pymc_or_matplotlib():
+    script = (
+        "import sys, bayestimber as bt\n"
+        "assert all(getattr(bt.classical, name).__doc__ for name in bt.classical.__all__)\n"
+        "print(sorted({'pymc', 'pytensor', 'matplotlib', 'arviz'} & set(sys.modules)))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("[]\n", "")
+
+
+def test_the_three_entry_points():
+    product = bt.classical.product([stats.uniform(), stats.uniform()], method="exact")
+    assert product.cdf(0.5) == pytest.approx(0.5 + 0.5 * np.log(2), rel=1e-4)
+    variables = {"r": stats.norm(10, 0.6), "s": stats.norm(7, 0.8)}
+    found = bt.classical.reliability_index(lambda r, s: r - s, variables, method="form")
+    assert (found.beta, found.pf) == pytest.approx((3, stats.norm.sf(3)), rel=1e-5)
+    zones = stats.weibull_min(4, loc=10, scale=45)
+    beam = bt.classical.beam_capacity(zones, intensity=2, span=4, load="constant")
+    assert beam.cdf(30) == pytest.approx(1 - np.exp(-8 * zones.cdf(30)))
+
+
+def test_strengths_may_be_an_array_or_a_group_of_a_table():
+    strengths = stats.weibull_min(4, scale=50).rvs(60, random_state=1)
+    group = bt.read({"strength": strengths}).groups["all"]
+    for function in (bt.classical.characteristic_values, bt.classical.goodness_of_fit):
+        assert function(strengths) == function(group)
+    cut = bt.classical.characteristic_values(np.minimum(strengths, 45), censored=strengths > 45)
+    assert [row.value for row in cut[:2]] == [np.sort(strengths)[1], None]
+    with pytest.raises(bt.InputError, match="its own censoring"):
+        bt.classical.weibull_mle(group, censored=strengths > 45)

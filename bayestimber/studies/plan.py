@@ -1,7 +1,7 @@
 """How every sample of a study is fitted."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from bayestimber.errors import InputError
@@ -31,6 +31,17 @@ class Plan:
     def bayesian(self) -> list[str]:
         """The names of the answers that have intervals."""
         return [RECOMMENDED, *self.priors] if self.priors else []
+
+    def settings(self) -> dict[str, Any]:
+        """Return the plan as JSON values."""
+        return vars(self) | {
+            "models": list(self.priors),
+            "classical": [str(estimator) for estimator in self.classical],
+            "priors": {
+                model: {quantity: asdict(prior) for quantity, prior in priors.items()}
+                for model, priors in self.priors.items()
+            },
+        }
 
 
 def make_plan(

@@ -76,8 +76,9 @@ def run_study(
         Where the trials run: on any executor, or else in this many local processes (by default
         one for each core). The result is the same.
     checkpoint
-        A folder that keeps each finished trial. A study with the same seed and fitting options
-        reuses those that it needs, even if it has more truths, sizes or trials.
+        A file that keeps each finished trial. A study with the same seed and fitting options
+        reuses those that it needs, even if it has more truths, sizes or trials. The file of any
+        other study is refused.
     progress
         Is called with the task, the trials done and the trials in all.
 

@@ -114,8 +114,12 @@ class Spec(ModelFile):
         return self
 
 
-def _priors(stated: dict[str, PriorSpec]) -> dict[str, Any]:
-    return {name: p.frozen() if isinstance(p, LawSpec) else p for name, p in stated.items()}
+def stated_priors(
+    shared: dict[str, PriorSpec], by_model: dict[str, dict[str, PriorSpec]]
+) -> dict[str, Any]:
+    """Return the tables ``priors`` and ``model_priors`` as `bayestimber.analyze` takes them."""
+    priors = {name: p.frozen() if isinstance(p, LawSpec) else p for name, p in shared.items()}
+    return priors | {model: stated_priors(own, {}) for model, own in by_model.items()}
 
 
 def run(spec: Spec, context: Context) -> Outcome:
@@ -145,7 +149,7 @@ def run(spec: Spec, context: Context) -> Outcome:
             window=spec.windows,
             grade_order=[str(name) for name in spec.grade_order or ()],
             moe_limits={name: (x.lower, x.upper) for name, x in spec.moe_limits.items()},
-            priors=_priors(spec.priors) | {m: _priors(p) for m, p in spec.model_priors.items()},
+            priors=stated_priors(spec.priors, spec.model_priors),
             seed=spec.seed,
             sampler=spec.sampler,
             progress=context.progress,

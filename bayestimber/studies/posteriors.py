@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from bayestimber._types import Floats
 from bayestimber.assessment.campaign import fit_all
@@ -26,6 +28,17 @@ _NUMERICAL = (ConvergenceError, ArithmeticError, np.linalg.LinAlgError)
 
 def fit_models(plan: Plan, truth: Truth, strengths: Mapping[str, Floats], seed: int) -> list[Row]:
     """Return a row for each grade and model, and for each grade's recommendation."""
+    # The last digits of a threaded sum depend on the number of threads, and so on the executor.
+    with _thread_pools().limit(limits=1):
+        return _fit_models(plan, truth, strengths, seed)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _fit_models(plan: Plan, truth: Truth, strengths: Mapping[str, Floats], seed: int) -> list[Row]:
     samples = {grade: Sample.of(values) for grade, values in strengths.items() if values.size}
     windows = {g: pair for g, pair in truth.windows.items() if plan.tell_window and g in samples}
     models = [parse_model(name) for name in plan.priors]

@@ -1,6 +1,7 @@
 """Draw samples from known truths, fit them, and keep every trial's result."""
 
 import itertools
+import logging
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack, closing
@@ -20,6 +21,7 @@ from bayestimber.studies.truths import Truth, check_whole
 
 CLASSICAL = ("mle", "mle@20", "least-squares", "least-squares@20")
 
+_LOG = logging.getLogger(__name__)
 _MOST_PIECES = 1_000_000
 _MOST_TRIALS = 1_000_000
 _MOST_IN_FLIGHT = 2048
@@ -74,7 +76,7 @@ def run_study(
         A trial depends only on this, its truth, its size and its number.
     executor, workers
         Where the trials run: on any executor, or else in this many local processes (by default
-        one for each core). The result is the same.
+        one for each core; 1 is this process). The result is the same.
     checkpoint
         A file that keeps each finished trial. A study with the same seed and fitting options
         reuses those that it needs, even if it has more truths, sizes or trials. The file of any
@@ -94,6 +96,8 @@ def run_study(
         raise InputError(f"a study has at most {_MOST_TRIALS:,} trials in all, not {total:,}")
     if executor is not None and (workers is not None or not isinstance(executor, Executor)):
         raise InputError("give either workers or a concurrent.futures executor; see open_executor")
+    if workers is not None:
+        check_whole(1, workers=workers)
     plan = make_plan(
         populations,
         models=models,
@@ -110,14 +114,15 @@ def run_study(
     cases = list(itertools.product(populations, sizes))
     wanted = {(truth._fingerprint, size, k) for truth, size in cases for k in range(trials)}
     done = {key: rows for key, rows in (store.read() if store else {}).items() if key in wanted}
-    resumed = len(done)
+    if resumed := len(done):
+        _LOG.info("Resuming: %d of %d trials are in %s", resumed, total, checkpoint)
     batches = list(_batches(plan, cases, trials, done))
 
     report = progress or (lambda task, steps, of: None)
     report("Simulating", len(done), total)
     with ExitStack() as stack:
         # Classical estimates take less time than starting a process does.
-        if executor is None and (plan.priors or workers is not None):
+        if executor is None and workers != 1 and (plan.priors or workers is not None):
             executor = stack.enter_context(open_executor(workers=workers))
         results = stack.enter_context(closing(_as_they_finish(plan, batches, executor)))
         for (truth, size, numbers), rows in results:

@@ -8,8 +8,8 @@ import pandas as pd
 from bayestimber.errors import InputError
 from bayestimber.studies import metrics
 from bayestimber.studies.plan import RECOMMENDED
-from bayestimber.studies.sample_size import pieces_for_width
-from bayestimber.studies.truths import Truth, check_positive
+from bayestimber.studies.sample_size import pieces_for_width, wanted_width
+from bayestimber.studies.truths import Truth
 
 CASE = ["truth", "n", "grade"]
 COLUMNS = (
@@ -126,18 +126,7 @@ class Study:
             studied, ``n`` and one of those two are NaN. ``coverage`` is that at ``at_most``; a
             narrow interval is worth little if it is low.
         """
-        if pf_factor is not None and p05_within is None:
-            check_positive(pf_factor=pf_factor)
-            if pf_factor <= 1:
-                raise InputError(f"pf_factor must be above 1, not {pf_factor:g}")
-            quantity, width = "pf", math.log10(pf_factor)
-        elif p05_within is not None and pf_factor is None:
-            check_positive(p05_within=p05_within)
-            if p05_within >= 1:
-                raise InputError(f"p05_within is a share (0.05 is 5 %), not {p05_within:g}")
-            quantity, width = "p05", 2 * p05_within
-        else:
-            raise InputError("state the precision by one of pf_factor and p05_within")
+        quantity, width = wanted_width(pf_factor, p05_within)
         self._check_models(model)
         if self.trials.fit_seed[self.trials.model == model].isna().all():
             raise InputError(f"{model} gives no interval; choose a Bayesian model")

@@ -86,6 +86,8 @@ def compare(fits: Iterable[Fit], percent: float = SCORE_PERCENT) -> pd.DataFrame
     fits = list(fits.values() if isinstance(fits, Mapping) else fits)
     if not fits or not 0 < percent <= 100:
         raise InputError("compare needs some fits, and a percent above 0 and at most 100")
+    if any(fit.pointwise for fit in fits):
+        raise InputError("beams differ in span and loading; assess_beams scores a weak-zone fit")
     if not all(_same_pieces(fits[0].sample, fit.sample) for fit in fits):
         raise InputError(
             "these fits are of different data, or of data censored differently, and cannot be "

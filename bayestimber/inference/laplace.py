@@ -14,6 +14,8 @@ type LogDensity = Callable[[Floats], Floats]
 _DIFFERENCE = 0.05
 _STEP_LENGTHS = np.array([16, 4, 2, 1, 0.6, 0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4, 1e-5])
 _WIDEST = 4.0
+# Differences of log densities beyond this overflow, and say nothing about the way up.
+_ABSURD = 1e100
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ def find_mode(log_density: LogDensity, start: Floats) -> Mode:
     for _ in range(60):
         values = log_density(point + _stencil(dimension) @ root.T)
         height = values[0]
-        if not np.isfinite(values).all():
+        if not np.all(np.abs(values) < _ABSURD):
             root = root / 10
             continue
         gradient, hessian = _derivatives(values, dimension)
@@ -75,7 +77,7 @@ def find_mode(log_density: LogDensity, start: Floats) -> Mode:
             break
         if gain < 1e-8 and np.abs(bends).max() < 1e3:
             break
-    if not np.isfinite(height):
+    if not height > -_ABSURD:
         raise ConvergenceError("the posterior density is zero where the search starts")
     return Mode(point, root, float(height))
 
@@ -83,7 +85,7 @@ def find_mode(log_density: LogDensity, start: Floats) -> Mode:
 def find_modes(log_density: LogDensity, starts: Floats) -> list[Mode]:
     """Return the distinct modes reached from several starts, the most probable first."""
     modes = [find_mode(log_density, starts[0])]
-    for start in starts[1:][np.isfinite(log_density(starts[1:]))]:
+    for start in starts[1:][log_density(starts[1:]) > -_ABSURD]:
         mode = find_mode(log_density, start)
         distances = [np.linalg.norm(np.linalg.solve(m.root, mode.point - m.point)) for m in modes]
         if min(distances) > 1:

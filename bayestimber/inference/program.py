@@ -9,14 +9,15 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 from pymc.logprob.utils import local_remove_check_parameter
+from pytensor.compile.ops import ViewOp
 from pytensor.graph import vectorize_graph
-from pytensor.graph.rewriting.basic import in2out
+from pytensor.graph.rewriting.basic import in2out, node_rewriter
 from pytensor.graph.rewriting.utils import rewrite_graph
 
 from bayestimber._types import Floats
 from bayestimber.inference.evaluator import Evaluator
 from bayestimber.models.family import Inputs
-from bayestimber.models.priors import Priors, Tensor
+from bayestimber.models.priors import OFFSET, Priors, Tensor
 
 type Define = Callable[[Inputs, Priors], None]
 
@@ -26,6 +27,11 @@ _BLOCK = 40_000
 
 def _is_data(value: Any) -> bool:
     return isinstance(value, np.ndarray | np.generic)
+
+
+@node_rewriter([ViewOp])
+def _remove_view(graph: Any, node: Any) -> list[Tensor]:
+    return node.inputs
 
 
 def build_model(define: Define, priors: Priors, inputs: Inputs) -> pm.Model:
@@ -46,16 +52,16 @@ class Program:
         self.data = {shared.name: shared.type(name=shared.name) for shared in model.data_vars}
         named = [*model.free_RVs, *model.deterministics]
         self.names = [variable.name for variable in named]
+        top_level = [rv for rv in model.free_RVs if not rv.name.endswith(OFFSET)]
         outputs = [
             model.logp(model.free_RVs, jacobian=True),
             pt.add(pt.zeros(()), *model.replace_rvs_by_values(model.potentials)),
+            model.logp(top_level, jacobian=True),
             *model.replace_rvs_by_values(named),
         ]
-        # Transforms keep every parameter valid, and a check would stop vectorization.
-        outputs = rewrite_graph(
-            outputs, include=(), custom_rewrite=in2out(local_remove_check_parameter), clone=True
-        )
-        self._outputs = outputs
+        # Checks and views would be vectorized by a loop. Transforms keep every parameter valid.
+        rewrite = in2out(local_remove_check_parameter, _remove_view)
+        self._outputs = rewrite_graph(outputs, include=(), custom_rewrite=rewrite, clone=True)
         self._values = model.value_vars
         self._shared = list(model.data_vars)
         self.dimension = sum(value.type.shape[0] if value.ndim else 1 for value in self._values)
@@ -73,13 +79,11 @@ class Program:
 
     @cached_property
     def evaluators(self) -> tuple[Evaluator, Evaluator]:
-        """Evaluate the two log densities, and the log prior with the named variables."""
+        """Evaluate the two log densities, and the top-level log prior with the named variables."""
         points = pt.matrix("points", shape=(None, self.dimension))
         prior, likelihood, *named = self.graph(points)
         data = list(self.data.values())
-        return Evaluator(points, data, [prior, likelihood]), Evaluator(
-            points, data, [prior, *named]
-        )
+        return Evaluator(points, data, [prior, likelihood]), Evaluator(points, data, named)
 
 
 @dataclass(frozen=True)
@@ -130,6 +134,6 @@ class Target:
         return np.where(np.isfinite(total), total, -np.inf)
 
     def variables(self, points: Floats) -> tuple[Floats, dict[str, Floats]]:
-        """Return the log prior and every named variable at each row of ``points``."""
+        """Return the top-level log prior and every named variable at each row of ``points``."""
         prior, *values = self.program.evaluators[1].bind(self.data)(points)
         return prior, dict(zip(self.program.names, values, strict=True))

@@ -6,7 +6,7 @@ from numbers import Real
 import numpy as np
 from scipy import special
 
-from bayestimber._types import Floats, FrozenLaw
+from bayestimber._types import Booleans, Floats, FrozenLaw
 from bayestimber.errors import ConvergenceError, InputError
 from bayestimber.laws.base import StrengthLaw
 from bayestimber.laws.graded import unit_legendre
@@ -16,7 +16,7 @@ _SCORES = np.arange(-8.0, 37.1, 0.5)
 _NEGLIGIBLE = 20.0
 _TOLERANCE = 1e-5
 _PANEL_NODES = 8
-_MOST_PANELS = 600
+_MOST_PANELS = 2000
 _BLOCK = 50_000
 
 
@@ -93,10 +93,12 @@ def _integrate(law: StrengthLaw, load: FrozenLaw, factor: float) -> Floats:
         )
         total = np.maximum(log_sum(np.maximum(whole, halves)), -1e300)
         rough = np.abs(np.exp(whole - total) - np.exp(halves - total)).max(axis=1) > _TOLERANCE
+        if probes is not law:
+            rough |= _between_finer(width)
         if not rough.any():
             break
-        width = np.where(rough, width / 2, width)
-        left, width = np.append(left, (left + width)[rough]), np.append(width, width[rough])
+        width = np.repeat(np.where(rough, width / 2, width), 1 + rough)
+        left = start + np.cumsum(width) - width
         if left.size > _MOST_PANELS:
             raise ConvergenceError("the integral of strength against load did not converge")
 
@@ -108,8 +110,16 @@ def _integrate(law: StrengthLaw, load: FrozenLaw, factor: float) -> Floats:
     return np.minimum(np.concatenate(blocks), 0.0).reshape(batch)
 
 
+def _between_finer(width: Floats) -> Booleans:
+    """Find panels with finer ones on both sides: there lie the steps of the unprobed draws."""
+    finest_before = np.minimum.accumulate(width)
+    finest_after = np.minimum.accumulate(width[::-1])[::-1]
+    return width > 1.5 * np.maximum(finest_before, finest_after)
+
+
 def _probe_draws(law: StrengthLaw, load: FrozenLaw, factor: float) -> Floats:
     """Choose draws that span the posterior, extremes included, to lay out the panels on."""
     stresses = np.nan_to_num(_stress_at(load, np.array([0.0, 3.0])), posinf=1e300) / factor
-    order = np.argsort(law.logcdf(stresses[:, None]), axis=1)
+    middle = np.broadcast_to(law.rough_ppf(0.5), (1, np.size(law.logcdf(stresses[0]))))
+    order = np.argsort(np.vstack([law.logcdf(stresses[:, None]), middle]), axis=1)
     return np.unique(order[:, np.linspace(0, order.shape[1] - 1, 12).astype(int)])

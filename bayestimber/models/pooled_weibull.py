@@ -10,7 +10,7 @@ from bayestimber.errors import ConvergenceError, InputError
 from bayestimber.laws.weibull import Weibull
 from bayestimber.models import graph
 from bayestimber.models.family import Draws, Family, Inputs, Problem
-from bayestimber.models.priors import SCALE, SHAPE, Prior, Priors, Tensor
+from bayestimber.models.priors import OFFSET, SCALE, SHAPE, Prior, Priors, Tensor
 from bayestimber.models.records import landmarks, observe, record_inputs
 
 
@@ -49,7 +49,8 @@ def _pooled(
     """
     spread = 1 / pt.sqrt(1 / pt.sqr(sd) + precision)
     centre = mean + pt.sqr(spread) * precision * (own - mean)
-    return centre + spread * pm.Normal(name, (mean - centre) / spread, sd / spread, shape=(cells,))
+    offset = pm.Normal(name + OFFSET, (mean - centre) / spread, sd / spread, shape=(cells,))
+    return centre + spread * offset
 
 
 def _define(data: Inputs, priors: Priors) -> None:
@@ -66,10 +67,10 @@ def _define(data: Inputs, priors: Priors) -> None:
     pm.Deterministic("common_scale", common_scale)
 
     own = data["own_log_shape"]
-    shape = pt.exp(_pooled("shape_offset", pt.log(common_shape), shape_sd, own, breaks, cells))
+    shape = pt.exp(_pooled("shape", pt.log(common_shape), shape_sd, own, breaks, cells))
     own = data["own_log_anchor"] - data["log_hazard"] / shape
     precision = breaks * pt.sqr(shape)
-    scale = pt.exp(_pooled("scale_offset", pt.log(common_scale), scale_sd, own, precision, cells))
+    scale = pt.exp(_pooled("scale", pt.log(common_scale), scale_sd, own, precision, cells))
     shape, scale = pm.Deterministic("shape", shape), pm.Deterministic("scale", scale)
     observe(data, lambda records: graph.weibull(shape[records.group], scale[records.group]))
 

@@ -15,6 +15,10 @@ from bayestimber.laws.named import weibull_shape
 
 type Tensor = Any
 
+# Ends the name of a lower-level variable of a hierarchical model. Its density is part of the
+# model, not a prior that users state, so checks of prior sensitivity leave it alone.
+OFFSET = "_offset"
+
 _Z95 = float(special.ndtri(0.95))
 _SUPPORTED = (
     "a 90 % interval (lower, upper), or a frozen SciPy lognorm, gamma, norm, uniform or beta"

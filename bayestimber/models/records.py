@@ -16,6 +16,8 @@ from bayestimber.models.graph import GraphLaw, log_complement
 from bayestimber.models.priors import Tensor
 
 _KINDS = ("break", "survivor", "below", "interval", "selected")
+# Past this, dividing by the survival of the proof stress leaves rounding errors, and false modes.
+_LARGEST_PROOF_HAZARD = 1e6
 
 
 @dataclass(frozen=True)
@@ -115,7 +117,7 @@ def _log_terms(kind: str, law: GraphLaw, stress: Tensor, upper: Tensor) -> Tenso
         case "below":
             return law.logcdf(stress)
         case "selected":
-            return -law.logsf(stress)
+            return pt.minimum(-law.logsf(stress), _LARGEST_PROOF_HAZARD)
     below, above = law.logcdf(upper), law.logsf(stress)
     larger = pt.where(below < above, below, above)
     smaller = pt.where(below < above, law.logcdf(stress), law.logsf(upper))

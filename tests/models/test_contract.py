@@ -1,0 +1,91 @@
+"""Every family's PyMC density must be its NumPy law, for every kind of record."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytensor.tensor.blockwise import Blockwise
+
+from bayestimber.data.likelihood import log_likelihood
+from bayestimber.data.sample import Sample
+from bayestimber.inference.program import Target, build_model
+from bayestimber.models.family import Grading, Problem
+from bayestimber.models.registry import FAMILIES
+
+WINDOWS = [Grading((0, 35)), Grading((35, 80)), Grading((80, 100))]
+MACHINE = [
+    Grading(w.window, m, True)
+    for w, m in zip(WINDOWS, [(None, 9), (9, 11), (11, None)], strict=True)
+]
+CASES = [
+    pytest.param(name, WINDOWS[: 3 if family.joint else 1], False, id=name)
+    for name, family in FAMILIES.items()
+] + [
+    pytest.param(name, gradings, True, id=f"{name} {label}")
+    for name, family in FAMILIES.items()
+    for label, gradings in (("with MOE", WINDOWS), ("machine", MACHINE))
+    if family.joint and family.grade
+]
+
+
+def every_kind_of_record(group, with_moe):
+    lower = np.array([22, 31, 38, 45, 53, 66, 40, 60, 0, 0, 30, 55, 41, 44, 25.0]) + 4 * group
+    lower[8:10] = 0
+    upper = np.concatenate([lower[:6], [np.inf] * 2, [28, 35, 49, 80], [lower[12], np.inf, 44]])
+    moe = 8 + 2 * group + np.linspace(-0.9, 0.9, 15) if with_moe else np.full(15, np.nan)
+    moe[::3] = np.nan
+    truncation = np.where(np.arange(15) >= 12, 25.0, 0)
+    return Sample(lower, upper, np.arange(15) % 3 + 1, truncation, moe)
+
+
+@pytest.mark.parametrize(("name", "gradings", "with_moe"), CASES)
+def test_graph_and_law_agree(name, gradings, with_moe):
+    family = FAMILIES[name]
+    samples = tuple(every_kind_of_record(group, with_moe) for group in range(len(gradings)))
+    problem = Problem(samples, tuple(gradings))
+    target = Target(family.define, family.priors, family.inputs(problem, None))
+    points = np.random.default_rng(1).normal(0, 0.4, (20, target.dimension))
+    draws = target.variables(points)[1]
+
+    expected = sum(
+        sample.count
+        @ log_likelihood(
+            family.law(draws, problem, group),
+            sample,
+            family.grade and family.grade(draws, problem, group),
+        )
+        for group, sample in enumerate(samples)
+    )
+    np.testing.assert_allclose(target.log_densities(points)[1], expected, rtol=1e-6)
+    looped = [op for op in target.program.evaluators[0].operations if isinstance(op, Blockwise)]
+    assert not looped
+
+
+@pytest.mark.parametrize("name", ["weibull", "pseudo-truncated", "weibull-mixture"])
+def test_pymc_itself_evaluates_the_same_density(name):
+    family = FAMILIES[name]
+    inputs = family.inputs(Problem((every_kind_of_record(0, False),)), None)
+    model = build_model(family.define, family.priors, inputs)
+    point = np.linspace(-0.3, 0.4, len(model.value_vars))
+    theirs = model.compile_logp(mode="FAST_COMPILE")(
+        {value.name: x for value, x in zip(model.value_vars, point, strict=True)}
+    )
+    assert Target(family.define, family.priors, inputs)(point[None])[0] == pytest.approx(theirs)
+
+
+@pytest.mark.parametrize(
+    ("stress", "survived", "truncation", "expected"),
+    [(40.0, True, 0.0, -1024.0), (41.0, False, 40.0, -129.611209)],
+)
+def test_the_weibull_graph_is_finite_far_in_the_tail(stress, survived, truncation, expected):
+    family = FAMILIES["weibull"]
+    sample = replace(Sample.of([stress], survived), truncation=np.array([truncation]))
+    inputs = family.inputs(Problem((sample,)), None)
+    anchor = 10 * (-np.log1p(-inputs["level"])) ** (1 / 5) / inputs["typical"]
+    point = np.log([5 / inputs["rough_shape"], anchor])
+    assert Target(family.define, family.priors, inputs).log_densities(point[None])[
+        1
+    ] == pytest.approx(expected)
+    model = build_model(family.define, family.priors, inputs)
+    values = {value.name: x for value, x in zip(model.value_vars, point, strict=True)}
+    assert np.isfinite(model.compile_dlogp(mode="FAST_COMPILE")(values)).all()

@@ -58,7 +58,7 @@ class Spec(ModelFile):
 def run(spec: Spec, context: Context) -> Outcome:
     """Predict the failures, and set the published figures beside them."""
     fits = read_fits(context.folder / spec.fits, context.folder / spec.percentiles)
-    tables = {}
+    tables: dict[str, pd.DataFrame] = {}
     if stresses := spec.stresses:
         cells = predicted_failures(fits, list(dict.fromkeys(stresses.divisors)))
         if stresses.published is not None:

@@ -88,7 +88,9 @@ def run(spec: Spec, context: Context) -> Outcome:
     if spec.published_rmse is not None:
         published = read_estimator_rmse(context.folder / spec.published_rmse)
         matched = match_rmse(published, truths, spec.classical)
-    precision = spec.precision and spec.precision.model_dump() | {"model": _sizing_model(spec)}
+    precision: dict[str, Any] | None = None
+    if spec.precision is not None:
+        precision = spec.precision.model_dump() | {"model": _sizing_model(spec)}
 
     files: dict[str, Callable[[Path], object]] = {}
     checkpoint = None if spec.checkpoint is None else context.folder / spec.checkpoint

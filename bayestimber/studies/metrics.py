@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from bayestimber._types import Floats
+from bayestimber._types import Booleans, Floats
 from bayestimber.errors import InputError
 
 METRICS = ("bias", "rmse", "coverage", "upper_above", "lower_below", "width", "score")
@@ -54,10 +54,10 @@ def root_mean_square(values: Floats) -> WithError:
     return math.sqrt(square), error / (2 * math.sqrt(square)) if square else 0.0
 
 
-def share(happened: Floats) -> WithError:
+def share(happened: Booleans) -> WithError:
     """Return a share and its binomial error. None or all count as one off, or it would be 0."""
     if (count := happened.size) < 2:
-        return mean(happened)
+        return mean(happened.astype(float))
     found = float(happened.mean())
     inner = min(max(found, 1 / count), 1 - 1 / count)
     return found, math.sqrt(inner * (1 - inner) / count)

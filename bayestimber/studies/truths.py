@@ -189,7 +189,8 @@ def _simulate(law: Any, n: int, rng: np.random.Generator) -> Floats:
         grade = MillRunGrade((Component(1.0, law.mill_run, law.rho),), law.lower, law.upper)
         return grade.simulate((n,), rng)[0]
     if isinstance(law, Mixture):
-        counts = rng.multinomial(n, np.divide(law.shares, sum(law.shares)))
+        shares = np.array(law.shares)
+        counts = rng.multinomial(n, shares / shares.sum())
         parts = zip(law.components, counts, strict=True)
         return rng.permutation(np.concatenate([_simulate(*part, rng) for part in parts]))
     return law.ppf(rng.random(n))

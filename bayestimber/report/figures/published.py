@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayestimber.report.figures import style
+from bayestimber.report.figures.study import log_x, log_y
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,30 +24,20 @@ def plot_predicted_failures(
     ax, totals = style.axes(ax), totals.sort_values(by, kind="stable")
     for fraction, rows in totals.groupby("fraction", sort=False):
         model = "weibull" if fraction == 1 else f"weibull@{100 * fraction:g}"
-        look = {"color": style.model_colour(model), "linestyle": style.model_linestyle(model)}
-        ax.plot(rows[by], rows.predicted, marker=".", label=f"{fit_label(fraction)} fit", **look)
+        colour, line = style.model_colour(model), style.model_linestyle(model)
+        name = f"{fit_label(fraction)} fit"
+        ax.plot(rows[by], rows.predicted, marker=".", color=colour, linestyle=line, label=name)
     if "published" in totals:
         ax.plot(totals[by], totals.published, "o", color="0.3", mfc="none", label="published")
         seen = "observed" if "observed" in totals else "from_data"
         once = totals.drop_duplicates(by)
         ax.plot(once[by], once[seen], "s-", color="black", label=seen.replace("_", " "))
     if (totals.predicted > 0).any():
-        ax.set_yscale("log")
-        _plain_log_ticks(ax)
-    ax.set_xticks(totals[by].unique(), [f"{value:g}" for value in totals[by].unique()])
+        log_y(ax)
+    log_x(ax, totals[by].unique())
     ax.set(xlabel=label, ylabel="failures in all cells")
     ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     return ax
-
-
-def _plain_log_ticks(ax: "Axes") -> None:
-    """Label a logarithmic y axis in plain numbers, at 1, 2 and 5 if it spans few powers of ten."""
-    from matplotlib import ticker
-
-    low, high = ax.get_ylim()
-    ax.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 1e3 * low else (1,)))
-    ax.yaxis.set_major_formatter("{x:g}")
-    ax.yaxis.set_minor_formatter(ticker.NullFormatter())
 
 
 def plot_rmse_ratios(rows: pd.DataFrame, ax: "Axes | None" = None) -> "Axes":

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from bayestimber._types import Floats
 from bayestimber.data.dataset import UNGROUPED
 from bayestimber.report.figures import style
 from bayestimber.studies.study import CASE
@@ -37,8 +38,8 @@ def plot_study_metric(
         ax.axvline(0.9, color="0.5", linewidth=0.8, linestyle="dashed")
     for key, rows in summary.groupby(CASE, sort=False):
         heading = style.literal(textwrap.shorten(case_label(*key), 70, placeholder="…"))
-        place = {"transform": ax.get_yaxis_transform(), "va": "center", "backgroundcolor": "white"}
-        ax.text(0.02, top, heading, fontweight="bold", fontsize="small", **place)
+        text = ax.text(0.02, top, heading, va="center", transform=ax.get_yaxis_transform())
+        text.set(fontweight="bold", fontsize="small", backgroundcolor="white")
         for k, row in enumerate(rows.to_dict("records"), start=1):
             colour = "0.5" if np.isnan(row["coverage"]) else style.model_colour(row["model"])
             error = np.nan_to_num(2 * row[f"{metric}_se"])
@@ -49,7 +50,7 @@ def plot_study_metric(
     ax.grid(color="0.93")
     ax.set(xlabel=f"{_LABELS.get(metric, metric)} (simulated samples)", ylim=(top - 0.8, -0.8))
     if metric in _LABELS:
-        ax.set_xlim((-0.02, 1.02) if metric == "coverage" else (0, None))
+        ax.set(xlim=(-0.02, 1.02) if metric == "coverage" else (0, None))
     return ax
 
 
@@ -70,10 +71,28 @@ def plot_interval_widths(
         ax.errorbar(rows.n, times * rows.width, errors, fmt="o-", markersize=4, label=label)
     if target is not None:
         ax.axhline(times * target, color="0.3", linewidth=1, linestyle="dashed", label="wanted")
-    ax.set_xscale("log")
-    ax.minorticks_off()
-    ax.set_xticks(summary.n.unique(), [f"{n:,}" for n in summary.n.unique()])
+    log_x(ax, summary.n.unique())
+    log_y(ax)
     what = "width in log10 Pf" if quantity == "pf" else "± % of the 5th percentile"
-    ax.set(xlabel="pieces in a simulated sample", ylabel=f"90 % interval: {what}", ylim=(0, None))
+    ax.set(xlabel="pieces in a simulated sample", ylabel=f"90 % interval: {what}")
     ax.legend(frameon=False)
     return ax
+
+
+def log_x(ax: "Axes", values: Floats) -> None:
+    """Make the x axis logarithmic, with a tick at each of a few values."""
+    ax.set_xscale("log")
+    ax.set_xticks(values, [f"{value:,.10g}" for value in values])
+    ax.set_xticks([], minor=True)
+
+
+def log_y(ax: "Axes") -> None:
+    """Make the y axis logarithmic, in plain numbers. Call it after drawing."""
+    from matplotlib import ticker
+
+    ax.set_yscale("log")
+    low, high = ax.get_ylim()
+    steps = (1, 1.5, 2, 3, 5, 7) if high < 10 * low else (1, 2, 5) if high < 1e3 * low else (1,)
+    ax.yaxis.set_major_locator(ticker.LogLocator(subs=steps))
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter(ticker.NullFormatter())

@@ -1,5 +1,6 @@
 """Tables from a paper: Weibull fits by cell, and the figures printed with them."""
 
+import logging
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,7 +15,7 @@ from bayestimber.errors import InputError
 
 def read_fits(path: Path, percentiles: Path | None = None) -> pd.DataFrame:
     """Return ``cell``, ``n``, ``fraction``, ``shape`` and ``scale``; with percentiles, ``p05``."""
-    table = read_table(path, expected=("cell", "n", "fraction_used", "shape"))
+    table = _read(path, "cell", "n", "fraction_used", "shape")
     n = table.numbers("n", positive=True)
     table.column("n").refuse(n % 1 != 0, "is not a whole number.")
     fits = pd.DataFrame(
@@ -40,7 +41,7 @@ def read_fits(path: Path, percentiles: Path | None = None) -> pd.DataFrame:
 
 
 def _percentiles(path: Path, fit_table: Table, fits: pd.DataFrame) -> pd.Series:
-    table = read_table(path, expected=("cell", "fifth_percentile"))
+    table = _read(path, "cell", "fifth_percentile")
     values = table.numbers("fifth_percentile", positive=True)
     found = pd.DataFrame({"cell": _labels(table, "cell"), "p05": values})
     _refuse_repeats(table, found, ["cell"])
@@ -54,7 +55,7 @@ def _percentiles(path: Path, fit_table: Table, fits: pd.DataFrame) -> pd.Series:
 
 def read_failure_counts(path: Path) -> pd.DataFrame:
     """Return ``divisor``, ``cell``, ``observed``, ``fraction`` and the ``published`` prediction."""
-    table = read_table(path, expected=("divisor", "cell", "observed"))
+    table = _read(path, "divisor", "cell", "observed")
     keys = {"divisor": table.numbers("divisor", positive=True), "cell": _labels(table, "cell")}
     rows = pd.DataFrame(keys | {"observed": _counts(table, "observed")})
     _refuse_repeats(table, rows, list(keys))
@@ -63,7 +64,7 @@ def read_failure_counts(path: Path) -> pd.DataFrame:
 
 def read_load_failures(path: Path) -> pd.DataFrame:
     """Return ``fraction``, ``exceed``, and the failures ``from_data`` and ``published``."""
-    table = read_table(path, expected=("fraction_used", "load_exceedance_prob"))
+    table = _read(path, "fraction_used", "load_exceedance_prob")
     rows = pd.DataFrame(
         {
             "fraction": _fractions(table),
@@ -78,13 +79,20 @@ def read_load_failures(path: Path) -> pd.DataFrame:
 
 def read_estimator_rmse(path: Path) -> pd.DataFrame:
     """Return ``cv``, ``method``, ``quantity``, ``fraction`` and the ``published`` RMSE."""
-    table = read_table(path, expected=("cov", "method", "quantity"))
+    table = _read(path, "cov", "method", "quantity")
     rows = pd.DataFrame(
         {"cv": table.numbers("cov", positive=True)}
         | {name: _labels(table, name) for name in ("method", "quantity")}
     )
     _refuse_repeats(table, rows, list(rows))
     return _by_fraction(table, rows, "rmse")
+
+
+def _read(path: Path, *expected: str) -> Table:
+    table = read_table(path, expected=expected)
+    for note in table.notes:
+        logging.getLogger(__name__).warning("%s: %s", table.source, note)
+    return table
 
 
 def _by_fraction(table: Table, rows: pd.DataFrame, prefix: str) -> pd.DataFrame:
@@ -106,7 +114,7 @@ def _by_fraction(table: Table, rows: pd.DataFrame, prefix: str) -> pd.DataFrame:
 
 def _labels(table: Table, name: str) -> np.ndarray:
     column = table.column(name)
-    column.refuse(column.blank, "is missing.")
+    column.refuse(column.blank, "stands where a name is needed.")
     return column.text()
 
 

@@ -45,6 +45,12 @@ def test_published_figures_stand_beside_ours(run):
     assert "1.56 (1.6)" in run()[1]
 
 
+def test_skipped_rows_are_reported(run):
+    status, _, notes = run(change=("fits.csv", "cell,n", "Table 2\ncell,n"))
+    assert status == 0
+    assert notes.startswith("fits.csv: ")
+
+
 @pytest.mark.parametrize(
     ("change", "words"),
     [

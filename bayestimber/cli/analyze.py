@@ -25,7 +25,7 @@ def analyze(
     file: Annotated[
         str | None,
         typer.Argument(
-            metavar="[FILE]",
+            metavar="FILE",
             help="A text table or workbook, or - for standard input. Without it, a simulated "
             "example.",
         ),
@@ -188,6 +188,8 @@ def analyze(
 
             fitting["executor"] = stack.enter_context(open_executor(scheduler=scheduler))
         result = analyze_dataset(dataset, **fitting, **demand, progress=progress)
+    if moe is not None and not any(name.startswith("mill-run") for name in result.settings.models):
+        note("Warning: --moe changed nothing, since only the mill-run models use it (--mill-run).")
     provenance = replace(result.provenance, command=_command(context))
     result = replace(result, geometry=bending, provenance=provenance)
 
@@ -204,7 +206,8 @@ def analyze(
     finally:
         # The answer shows while the report is drawn, and a closed pipe does not lose the files.
         if out is not None:
-            with working():
+            with working() as progress:
+                progress("Writing the report", 0, 1)
                 result.save(out)
             note(f"Wrote {out / 'report.html'}")
 

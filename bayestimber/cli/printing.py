@@ -2,7 +2,7 @@
 
 import logging
 import sys
-import time
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -70,7 +70,6 @@ class _Bar:
 
     def __init__(self) -> None:
         self._wanted = sys.stderr.isatty()
-        self._due = time.monotonic() + _SECONDS_BEFORE_BAR
         self._progress = Progress(
             TextColumn("{task.description}", markup=False),
             BarColumn(),
@@ -80,16 +79,23 @@ class _Bar:
             transient=True,
         )
         self._task = self._progress.add_task("")
+        # On a timer, since the first step may be the longest.
+        self._timer = threading.Timer(_SECONDS_BEFORE_BAR, self._progress.start)
+        self._timer.daemon = True
 
     def update(self, task: str, done: int, total: int) -> None:
-        if not self._wanted or time.monotonic() < self._due:
+        if not self._wanted:
             return
         description = encodable(task, self._progress.console.encoding)
         self._progress.update(self._task, description=description, completed=done, total=total)
         # Rich stops the clock when one stage ends, although another may follow.
         self._progress.tasks[0].finished_time = None
-        self._progress.start()
+        if self._timer.ident is None:
+            self._timer.start()
 
     def close(self) -> None:
+        self._timer.cancel()
+        if self._timer.is_alive():
+            self._timer.join()
         if self._progress.live.is_started:
             self._progress.stop()

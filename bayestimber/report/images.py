@@ -33,8 +33,8 @@ def data_uri(figure: Figure) -> str:
         warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
         # A very long label can defeat the layout; the figure is still right.
         warnings.filterwarnings("ignore", "constrained_layout not applied")
-        layout = "none" if figure.margins else "constrained"
-        canvas = matplotlib.figure.Figure(figsize=figure.size, layout=layout)
+        canvas = matplotlib.figure.Figure(figsize=figure.size)
+        canvas.set_layout_engine("none" if figure.margins else "constrained")
         if figure.margins:
             (width, height), (left, right, bottom, top) = figure.size, figure.margins
             canvas.subplots_adjust(

@@ -1,10 +1,12 @@
 """A document as HTML that needs no network and no script."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from itertools import groupby
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from bayestimber.report.document import Block, Document, Section, Table
 from bayestimber.report.formatting import printable
@@ -14,6 +16,7 @@ _LONG_FROM_SECTIONS = 4
 # What a printed page holds: characters across, and rows of a table that is kept in one piece.
 _PRINTED_WIDTH = 120
 _SHORT_TABLE = 16
+_UNBROKEN = re.compile(r"\d[\d.]*(?:e-\d+| %)|(?<!\S)--[a-z-]+")
 
 
 def page_html(document: Document) -> str:
@@ -37,6 +40,11 @@ def _runs(blocks: Sequence[Block]) -> list[tuple[str, list[tuple[int, Block]]]]:
     return [(kind, list(entries)) for kind, entries in groups]
 
 
+def _prose(text: str) -> Markup:
+    """Escape text, and keep a line break out of ``3.2e-3``, ``90 %`` and ``--window``."""
+    return Markup(_UNBROKEN.sub(r'<span class="whole">\g<0></span>', escape(printable(text))))
+
+
 def _print_classes(table: Table) -> str:
     """Say whether a table may be kept on one page, and whether its numbers need to wrap."""
     columns = zip(*table.rows, strict=True)
@@ -54,6 +62,6 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        runs=_runs, data_uri=data_uri, text=printable, print_classes=_print_classes
+        runs=_runs, data_uri=data_uri, text=printable, prose=_prose, print_classes=_print_classes
     )
     return environment

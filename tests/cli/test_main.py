@@ -1,8 +1,5 @@
 import json
 import os
-import pty
-import select
-import signal
 import subprocess
 import sys
 from importlib.metadata import version
@@ -11,6 +8,7 @@ import pytest
 
 from bayestimber.data.bundled import bundled_root
 from tests import toy_kind
+from tests.terminal import interrupt
 
 TOY = [sys.executable, "-m", "tests.toy_kind"]
 
@@ -23,13 +21,16 @@ def model(tmp_path, monkeypatch):
     return tmp_path / "model.toml"
 
 
-def test_help_loads_no_heavy_library():
-    arguments = [sys.executable, "-X", "importtime", "-m", "bayestimber", "--help"]
+@pytest.mark.parametrize("words", [[], ["analyze"]])
+def test_help_loads_no_heavy_library(words):
+    arguments = [sys.executable, "-X", "importtime", "-m", "bayestimber", *words, "--help"]
     done = subprocess.run(arguments, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip().split(".")[0] for line in done.stderr.splitlines()}
-    assert "examples" in done.stdout
+    assert "example" in done.stdout
     assert "typer" in loaded
-    assert not loaded & {"numpy", "scipy", "pandas", "pydantic", "pymc", "matplotlib"}
+    assert not loaded & {"numpy", "scipy", "pandas", "pymc", "matplotlib"}
+    # Typer itself loads pydantic for a command's typed options.
+    assert words or "pydantic" not in loaded
 
 
 def test_version_and_usage(command):
@@ -81,33 +82,9 @@ def test_the_output_folder_is_checked_before_the_work(command, model):
 
 def test_a_terminal_shows_progress_and_ctrl_c_stops_the_run(model):
     model.write_text("waits = true")
-    screen, terminal = pty.openpty()
-    process = subprocess.Popen(
-        [*TOY, "run", model, "--out", model.parent / "out"],
-        cwd=bundled_root(),
-        env={**os.environ, "TERM": "xterm"},
-        stdout=subprocess.PIPE,
-        stderr=terminal,
-        # A test run in the background would hand down an ignored signal.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-
-    def read_until(text, shown=b""):
-        while text not in shown:
-            assert select.select([screen], [], [], 120)[0], shown
-            shown += os.read(screen, 4096)
-        return shown
-
-    try:
-        read_until(b"Sampling [/]")
-        process.send_signal(signal.SIGINT)
-        shown = read_until(b"Interrupted.")
-        assert process.communicate(timeout=60)[0] == b""
-    finally:
-        process.kill()
-        os.close(screen)
-        os.close(terminal)
-    assert process.returncode == 130
+    arguments = [*TOY, "run", model, "--out", model.parent / "out"]
+    status, printed, shown = interrupt(arguments, b"Sampling [/]", bundled_root())
+    assert (status, printed) == (130, b"")
     assert b"Traceback" not in shown
     assert not (model.parent / "out").exists()
 

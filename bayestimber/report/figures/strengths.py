@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_BARS = 36
+_SHORT_NAME = 12
 _SHARES = np.array([1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.2, 0.5, 0.9, 0.999])
 
 
@@ -57,10 +58,11 @@ def plot_densities(result: Findings, grade: str | None = None, ax: "Axes | None"
         ax.plot(x, density, **parts.line(model), **ends)  # type: ignore[arg-type]
         peaks.append(density.max())
     top = max(top, min(max(peaks), 1.5 * top or np.inf))
-    rows = -(-len(peaks) // 3)
-    ax.set(xlim=(start, stop), ylim=(0, top * (1.04 + 0.08 * rows)), ylabel="Density", yticks=[])
+    columns = 3 if sum(len(model) > _SHORT_NAME for model in group.fits) <= 1 else 2
+    rows = -(-len(peaks) // columns)
+    ax.set(xlim=(start, stop), ylim=(0, top * (1.04 + 0.09 * rows)), ylabel="Density", yticks=[])
     ax.set_xlabel(parts.with_unit(result, "Strength"))
-    ax.legend(loc="upper center", ncols=3, **parts.LEGEND)
+    ax.legend(loc="upper center", ncols=columns, **parts.LEGEND)
     parts.head(ax, result, group)
     return ax
 
@@ -82,11 +84,14 @@ def histogram(sample: Sample) -> tuple[Floats, Floats]:
         edges = stress[0] - step / 2 + width * np.arange((np.ptp(stress) + step / 2) // width + 2)
         if sample.n_censored:
             edges[-1] = min(edges[-1], max(stress[-1] + step / 2, sample.lower.max()))
+            # A sliver of a bar would tower over the others.
+            if edges.size > 2 and edges[-1] - edges[-2] < width / 2:
+                edges = np.delete(edges, -2)
     below = np.append(0.0, curve.cdf)[np.searchsorted(stress, edges, side="right")]
     return edges, np.diff(below) / np.diff(edges)
 
 
-def _weibull_scale(share: Floats) -> Floats:
+def _weibull_scale(share: Floats | float) -> Floats:
     return np.log(-np.log1p(-share))
 
 

@@ -34,13 +34,15 @@ def brief_document(
     each = details or len(groups) <= words.FEW_GRADES
     blocks: list[Block | str | None] = ["\n".join(findings.dataset.notes), words.question(findings)]
     if len(groups) > 1:
-        blocks.append(tables.overview(findings))
+        blocks.append(tables.overview(findings, narrow=True))
     if each:
         blocks += [_grade(findings, group, geometry, details) for group in groups]
         blocks.append(_KEY)
     else:
         blocks.append(tables.pf_by_model(findings, narrow=True))
-        blocks.append("--details prints each grade's fits and parameters; --out writes them too.")
+        blocks.append(
+            "Each grade's fits are in the report and in the summary, and --details prints them."
+        )
     skipped = "\n".join(words.skipped(groups))
     assumed = [*findings.settings.notes, words.exclusions(groups)]
     closing = [*words.verdicts(findings), words.scope(findings), *words.doubts(findings)]

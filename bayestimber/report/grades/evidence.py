@@ -94,4 +94,4 @@ def priors(groups: Sequence[GroupResult]) -> Table | None:
             for entry in fit.priors.items():
                 users.setdefault(entry, {})[model] = None
     rows = [[*entry, ", ".join(models)] for entry, models in users.items()]
-    return Table(["Quantity", "Prior", "Models"], rows, "Priors.", 3) if rows else None
+    return Table(["Quantity", "Prior", "Models"], rows, "", 3) if rows else None

@@ -143,19 +143,21 @@ def _grade(findings: Findings, group: GroupResult, geometry: BendingGeometry | N
     grades = len(findings.assessment.groups)
     verdict = words.verdict(findings, group)
     doubts = words.said_once(((group.name, text) for text in words.group_doubts(group)), 1)
+    answer = present([verdict[0].upper() + verdict[1:], *map(Caveat, doubts)])
     comparison = (
         "The models compared. Predicted counts the failures below the stress, and * marks a count "
-        "seen outside its interval. A higher tail score (± its standard error) is better."
+        "seen outside its interval. A higher tail score is better. Its standard error is mostly "
+        "shared by the models, so much smaller differences count."
     )
     weibull = (
         "The Weibull posteriors, beside censored maximum likelihood (ML) and least squares on the "
         "probability plot (LS)."
     )
     parameters = [tables.weibull_parameters(group, weibull), evidence.parameters(group)]
-    blocks = [
+    blocks: list[Block | str | None] = [
         tables.describe_group(findings, group),
         # A single grade's answer and caveats open the report.
-        *([verdict[0].upper() + verdict[1:], *map(Caveat, doubts)] if grades > 1 else []),
+        *(answer if grades > 1 else []),
         tables.comparison(group, comparison, wide=True),
         *_figures(findings, group),
         Section("Predictive checks", _checks(findings, group)),

@@ -100,7 +100,8 @@ def summary_table(findings: Findings) -> pd.DataFrame:
     others = [name for name in table.columns if name not in [*_COLUMNS, "warnings"]]
     table = table.reindex(columns=[*_COLUMNS, *others, "warnings"])
     numbers = dict.fromkeys([*_COLUMNS[4:], *others], float)
-    table = table.astype(numbers)
+    # The copy joins the columns again, or pandas warns of a fragmented table.
+    table = table.astype(numbers).copy()
     return table.assign(unit=findings.dataset.unit or "", simulated=findings.dataset.simulated)
 
 

@@ -2,15 +2,19 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from bayestimber.assessment.averaging import RECOMMENDED
 from bayestimber.assessment.findings import Findings
 from bayestimber.assessment.results import Answer, Check, GroupResult, LoadCheck
-from bayestimber.classical.characteristic import BendingGeometry, characteristic_values
+from bayestimber.classical.characteristic import CONFIDENCE, BendingGeometry, characteristic_values
 from bayestimber.inference.estimate import Estimate
 from bayestimber.models.registry import parse_model
 from bayestimber.report.document import Table
 from bayestimber.report.formatting import DASH, interval, number
 from bayestimber.report.grades.words import full_fit_ratio, pf_text, with_unit
+
+_ROOM_FOR_NAME = 20
 
 
 def answers(group: GroupResult) -> dict[str, Answer]:
@@ -46,8 +50,8 @@ def _risk(answer: Answer | None) -> list[str]:
     return [pf_text(pf.mean), limits, f"{answer.beta:.2f}"]
 
 
-def overview(findings: Findings) -> Table:
-    """Return the recommendation for every grade."""
+def overview(findings: Findings, narrow: bool = False) -> Table:
+    """Return the recommendation for every grade. In a ``narrow`` one, long names cost a column."""
     rows = []
     for group in findings.assessment.groups:
         answer = group.recommended
@@ -64,10 +68,11 @@ def overview(findings: Findings) -> Table:
             ]
         )
     header = ["Grade", "n", "Stress", "p05", "Pf", "90 % interval", "β", "Predicted", "Seen"]
-    caption = (
-        "Recommended estimates. Predicted and Seen count failures below the stress. "
-        "Full fit is the full Weibull fit's Pf as a multiple of the recommended one."
-    )
+    caption = "Recommended estimates. Predicted and Seen count failures below the stress."
+    crowded = narrow and max(len(row[0]) for row in rows) > _ROOM_FOR_NAME
+    if crowded or all(row[-1] == DASH for row in rows):
+        return Table(header, [row[:-1] for row in rows], caption)
+    caption += " Full fit is the full Weibull fit's Pf as a multiple of the recommended one."
     return Table([*header, "Full fit"], rows, caption)
 
 
@@ -151,7 +156,8 @@ def checks_by_model(checks: Sequence[Check], what: str = "") -> Table | None:
         own = [by_key[model, divisor] for divisor in divisors]
         basis = (own[0].n, *(check.observed for check in own))
         bases.setdefault(basis, []).append([model, *(_count(c.predicted, c.observed) for c in own)])
-    rows, emphasized = [], []
+    rows: list[list[str]] = []
+    emphasized = []
     for (n, *seen), predicted in bases.items():
         emphasized.append(len(rows))
         rows += [[f"seen, of {n}", *map(str, seen)], *predicted]
@@ -216,18 +222,21 @@ def characteristic(
     findings: Findings, group: GroupResult, geometry: BendingGeometry | None
 ) -> Table:
     """Return a grade's characteristic values, below its posterior 5th percentile."""
-    rows = []
+    sample, rows = findings.dataset.groups[group.name], []
     if answer := group.recommended:
         limits = interval(answer.p05.lower, answer.p05.upper)
-        rows.append(
-            ["Posterior p05", f"recommended; 90 % interval {limits}", number(answer.p05.mean)]
-        )
-    rows.append(["Empirical p05", "interpolated at rank 0.05 (n + 1)", number(group.p05_empirical)])
-    for value in characteristic_values(findings.dataset.groups[group.name], geometry):
+        limit = np.quantile(findings.fit(group.name).p05_draws, 1 - CONFIDENCE)
+        rows += [
+            ["Posterior p05", f"recommended mean; 90 % interval {limits}", number(answer.p05.mean)],
+            ["Posterior lower limit", "p05 exceeds it with probability 0.75", number(limit)],
+        ]
+    method = "interpolated at rank 0.05 (n + 1)" if sample.is_complete else "from Kaplan–Meier"
+    rows.append(["Empirical p05", method, number(group.p05_empirical)])
+    for value in characteristic_values(sample, geometry):
         basis = value.formula if value.reason is None else f"none: {value.reason}"
         rows.append([value.name, basis, number(value.value)])
     caption = (
-        "Characteristic values: lower limits of the 5th percentile at 75 % confidence. They are "
-        "for comparison, and are no proof of compliance with a standard."
+        "The 5th percentile, and the standards' lower limits of it at 75 % confidence. They are "
+        "for comparison, and are no proof of compliance."
     )
     return Table(["Estimate", "Formula", "Value"], rows, caption, 2, [0] if answer else [])

@@ -1,0 +1,19 @@
+# The content of `bayestimber.plots`.
+from .beam_fit import plot_fitted_length_effect as plot_fitted_length_effect
+from .beams import plot_beam_capacity as plot_beam_capacity
+from .beams import plot_length_effect as plot_length_effect
+from .beams import plot_simulated_beam as plot_simulated_beam
+from .factors import plot_product_errors as plot_product_errors
+from .factors import plot_product_tail as plot_product_tail
+from .failures import plot_checks as plot_checks
+from .failures import plot_failure_curve as plot_failure_curve
+from .failures import plot_pf_by_model as plot_pf_by_model
+from .grouped import plot_class_counts as plot_class_counts
+from .grouped import plot_weibull_paper as plot_weibull_paper
+from .reliability import plot_calibration as plot_calibration
+from .reliability import plot_sensitivities as plot_sensitivities
+from .resistance import plot_beta_posterior as plot_beta_posterior
+from .strength_factors import plot_factor_influence as plot_factor_influence
+from .strength_factors import plot_safety_factor as plot_safety_factor
+from .strengths import plot_densities as plot_densities
+from .strengths import plot_probability as plot_probability

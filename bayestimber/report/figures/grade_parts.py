@@ -122,7 +122,7 @@ def head(ax: "Axes", result: Findings, group: GroupResult | None) -> None:
 def decades(axis: Any, lower: float, upper: float) -> None:
     """Label a logarithmic axis of probability as the tables do, without slow mathtext."""
     first, last = int(np.ceil(np.log10(lower) - 1e-9)), int(np.floor(np.log10(upper) + 1e-9))
-    powers = range(last, first - 1, -((last - first) // 8 + 1))
+    powers = range(last, first - 1, -(max(last - first, 0) // 8 + 1))
     factors = (1, 2, 5) if upper / lower < 300 else (1,)
     powers = range(last, first - 2, -1) if len(factors) > 1 else powers
     ticks = [(f, p) for p in powers for f in factors if lower <= f * 10.0**p <= upper * 1.000001]

@@ -18,7 +18,7 @@ from bayestimber.laws.failure import log_failure_probability
 from bayestimber.laws.predictive import mean_law, median_law
 
 if TYPE_CHECKING:
-    from bayestimber.inference.fit import Fit
+    from bayestimber.inference.strength import StrengthPosterior
 
 _LARGEST_LOG_MULTIPLIER = math.log(1e6)
 _FEWEST_EFFECTIVE_DRAWS = 25
@@ -88,7 +88,7 @@ class ResistanceAssessment:
         return float(np.mean(self.betas >= self.target_beta))
 
 
-def predictive_law(fit: "Fit") -> FrozenLaw:
+def predictive_law(fit: "StrengthPosterior") -> FrozenLaw:
     """Return the law of a new piece's strength, with the uncertainty of the fit counted.
 
     It has the methods of a frozen SciPy distribution, so it can be a variable of
@@ -100,7 +100,7 @@ def predictive_law(fit: "Fit") -> FrozenLaw:
 
 
 def assess_resistance(
-    fit: "Fit",
+    fit: "StrengthPosterior",
     load: FrozenLaw | float,
     target_beta: float,
     *,
@@ -157,8 +157,8 @@ def assess_resistance(
     factor = design(predictive)
     at_target = log_failure_probability(fit.law, load, strength_factor / factor.load_multiplier)
     warnings = (
-        *_few_draws(log_pfs, "The mean Pf under the given load"),
-        *_few_draws(np.ravel(at_target), "The safety factor"),
+        *few_draws(log_pfs, "The mean Pf under the given load"),
+        *few_draws(np.ravel(at_target), "The safety factor"),
     )
     return ResistanceAssessment(
         betas=-special.ndtri_exp(log_pfs),
@@ -175,7 +175,7 @@ def assess_resistance(
     )
 
 
-def _few_draws(log_pfs: Floats, subject: str) -> list[str]:
+def few_draws(log_pfs: Floats, subject: str) -> list[str]:
     """Warn if a handful of pessimistic draws make up the mean Pf, so that the seed decides it."""
     if np.isneginf(log_pfs).all():
         return [f"{subject} is zero only because no posterior draw allows failure."]

@@ -151,6 +151,8 @@ class MillRunGrade(OverDraws):
         if np.array_equal(lower, upper):
             copula = log_normal_density(given) - log_normal_density(alone) - np.log(spread)
             return log_moe + part.strength.logpdf(lower) + copula + log_window_given(given, *window)
+        if not lower.any() and np.isfinite(upper).all():
+            return log_moe + log_below_in_window(scores(upper)[1], *window)
         rho, low, high = window
         above = log_below_in_window(-given, rho, -high, -low)
         if np.isinf(upper).all():

@@ -15,8 +15,8 @@ from bayestimber.laws.mill_run import Component, MillRunGrade, Stiffness
 from bayestimber.laws.named import weibull_shape
 from bayestimber.laws.weibull import Weibull
 
-_REPLICATES = 100
-_SIMULATIONS = 512
+_REPLICATES = 200
+_SIMULATIONS = 128
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class AssemblyRates:
 def assembly_rates(
     cv_mor: float, cv_moe: float, rho: float, layout: AssemblyTrials, rng: np.random.Generator
 ) -> AssemblyRates:
-    """Return both rates, for a mill run whose grading variable, MOE and MOR all correlate by rho."""
+    """Return both rates. ``rho`` is each correlation among grading variable, MOE and MOR."""
     shape = weibull_shape(cv_mor)
     strength = Weibull(shape, 1 / special.gamma(1 + 1 / shape))
     run = Component(1.0, strength, rho, stiffness=Stiffness(1.0, cv_moe, rho, rho))

@@ -13,6 +13,7 @@ from bayestimber.data.reading import read
 from bayestimber.errors import InputError
 from bayestimber.laws.loads import RandomLoad
 from bayestimber.modelfiles.load_schema import LoadSpec
+from bayestimber.modelfiles.questions_schema import QuestionsSpec
 from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Strict
 
 type Column = str | int
@@ -103,6 +104,7 @@ class Spec(ModelFile):
     load: GradeLoadSpec | None = None
     strength_factor: float = Field(1.0, gt=0)
     geometry: GeometrySpec | None = None
+    questions: QuestionsSpec = QuestionsSpec()
     seed: int = Field(1, ge=0)
     sampler: Literal["auto", "nuts"] = "auto"
     draws: int | None = None
@@ -131,7 +133,9 @@ def run(spec: Spec, context: Context) -> Outcome:
     from bayestimber.analysis.analyze import analyze
     from bayestimber.analysis.result import brief_of, report_of
     from bayestimber.analysis.saved import result_files
+    from bayestimber.report.grades.questions import questions_dict, with_questions
 
+    spec.questions.check(dataset, spec.models, spec.mill_run)
     extra: dict[str, Any] = {} if spec.draws is None else {"draws": spec.draws}
     with ExitStack() as stack:
         if context.scheduler is not None:
@@ -164,9 +168,11 @@ def run(spec: Spec, context: Context) -> Outcome:
         provenance=replace(result.provenance, command=command),
     )
     summary = {"format": spec.format, "kind": spec.kind} | result.to_dict()
-    brief = brief_of(result)
+    if asked := spec.questions.ask(result, context.progress):
+        summary["questions"] = questions_dict(asked)
+    brief = with_questions(brief_of(result), result, asked)
     if context.out is None:
         # The report's tests and sensitivities take seconds, and nobody would see them.
         return Outcome(summary, brief)
-    report = report_of(result)
+    report = with_questions(report_of(result), result, asked)
     return Outcome(summary, report, brief, result_files(result, context.out, summary, report))

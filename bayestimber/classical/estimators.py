@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from bayestimber._types import Floats
+from bayestimber._types import Booleans, Floats, Integers
 from bayestimber.data.arrays import as_sample
 from bayestimber.data.empirical import kaplan_meier
 from bayestimber.data.likelihood import log_likelihood
@@ -61,7 +61,7 @@ def weibull_mle(values: ArrayLike | Sample, censored: ArrayLike | None = None) -
     return _maximize(sample)
 
 
-def _solve_profile(stress: Floats, broke: Floats, count: Floats) -> tuple[float, float]:
+def _solve_profile(stress: Floats, broke: Booleans, count: Integers) -> tuple[float, float]:
     # Relative to the largest stress, no power overflows in any unit.
     logs = np.log(stress / stress.max())
     mean_break = np.average(logs, weights=count * broke)
@@ -74,9 +74,18 @@ def _solve_profile(stress: Floats, broke: Floats, count: Floats) -> tuple[float,
     return shape, stress.max() * (count @ np.exp(shape * logs) / (count @ broke)) ** (1 / shape)
 
 
-def _maximize(sample: Sample) -> WeibullEstimate:
+def _start(sample: Sample) -> WeibullEstimate:
+    """Fit the middles of the intervals as if they were breaks."""
     middle = np.where(sample.survived, sample.lower, (sample.lower + sample.upper) / 2)
-    shape, scale = _solve_profile(middle, ~sample.survived, sample.count)
+    # The middle of a wide end class can lie far from every piece, so try without that reach too.
+    inner = np.clip(middle, sample.upper.min(), sample.lower.max())
+    starts = (_solve_profile(stress, ~sample.survived, sample.count) for stress in (middle, inner))
+    return max((_estimate(sample, *start) for start in starts), key=lambda s: s.log_likelihood)
+
+
+def _maximize(sample: Sample) -> WeibullEstimate:
+    start = _start(sample)
+    shape, scale = start.shape, start.scale
 
     def at(point: Floats) -> WeibullEstimate:
         return _estimate(sample, shape * np.exp(point[0]), scale * np.exp(point[1] / shape))

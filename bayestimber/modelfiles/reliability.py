@@ -1,13 +1,14 @@
 """The kind "reliability": the reliability index of a limit state."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from bayestimber.classical.reliability import parse_expression, reliability_index
 from bayestimber.classical.reliability.variables import NamedFunction
 from bayestimber.errors import ConvergenceError, InputError
+from bayestimber.laws.predictive import mean_law
+from bayestimber.modelfiles.fitted_schema import FittedSpec, fit_grade
 from bayestimber.modelfiles.formula_schema import (
     CorrelationSpec,
     Method,
@@ -23,22 +24,6 @@ from bayestimber.report.reliability import (
     resistance_section,
     resistance_summary,
 )
-
-if TYPE_CHECKING:
-    from bayestimber.inference.fit import Fit
-
-
-class FittedSpec(Strict):
-    """A strength fitted to a table of tests. The columns are named as for `read`."""
-
-    data: str
-    model: str = "weibull@20"
-    group: str | None = None
-    window: tuple[float, float] | None = None
-    strength: str | None = None
-    grade: str | list[str] | None = None
-    censored: str | None = None
-    broken: str | None = None
 
 
 def _form_of(value: Any) -> str:
@@ -92,24 +77,17 @@ class Spec(ModelFile):
         return self
 
 
-@dataclass(frozen=True)
-class _Fitted:
-    fit: "Fit"
-    law: Any
-    summary: dict[str, Any]
-    blocks: list[Block]
-
-
 def run(spec: Spec, context: Context) -> Outcome:
     """Fit the variables that have data, then analyse the limit state by each method."""
-    fitted, variables, laws = {}, {}, {}
+    fitted, laws = {}, {}
+    variables: dict[str, Any] = {}
     for name, stated in spec.variables.items():
         if isinstance(stated, FittedSpec):
             try:
-                fitted[name] = _fit(name, stated, spec.seed, context)
+                fitted[name] = fit_grade(name, stated, spec.seed, context)
             except InputError as error:
                 raise InputError(f"variables.{name}: {error}") from error
-            variables[name], laws[name] = fitted[name].law, f"{stated.model} fit"
+            variables[name], laws[name] = mean_law(fitted[name].fit.law), f"{stated.model} fit"
         else:
             variables[name] = law_or_number(stated)
             if isinstance(stated, LoadSpec):
@@ -140,9 +118,10 @@ def run(spec: Spec, context: Context) -> Outcome:
         "fits": {name: found.summary for name, found in fitted.items()},
         "safety_factor": None,
     }
-    blocks = [
+    blocks: list[Block] = [
         Paragraph(_statement(spec)),
-        *(block for found in fitted.values() for block in found.blocks),
+        *(Paragraph(text) for found in fitted.values() for text in found.description),
+        *(Caveat(f"{n}: {text}") for n, found in fitted.items() for text in found.warnings),
         *reliability_blocks(results, variables, laws),
     ]
     if wanted := spec.safety_factor:
@@ -168,42 +147,3 @@ def _statement(spec: Spec) -> str:
     for pair in spec.correlations:
         text += f". The correlation of {' and '.join(pair.between)} is {pair.value:g}"
     return text + "."
-
-
-def _fit(name: str, spec: FittedSpec, seed: int, context: Context) -> _Fitted:
-    # Imported here, so that a file without data never loads PyMC.
-    from bayestimber.assessment.resistance import predictive_law
-    from bayestimber.data.reading import read
-    from bayestimber.inference.fitting import fit
-
-    columns = spec.model_dump(include={"strength", "grade", "censored", "broken"})
-    data = read(context.folder / spec.data, **columns)
-    group = next(iter(data.groups)) if spec.group is None and len(data.groups) == 1 else spec.group
-    if group is None or group not in data.groups:
-        raise InputError(f"group must name one of {', '.join(map(repr, data.groups))}")
-    sample = data.groups[group]
-    result = fit(sample, spec.model, seed=seed, window=spec.window)
-    warnings = [*data.warnings, *result.warnings]
-    summary = {
-        "source": data.source,
-        "group": group,
-        "simulated": data.simulated,
-        "model": spec.model,
-        "n": sample.n,
-        "n_censored": sample.n_censored,
-        "notes": list(data.notes),
-        "warnings": warnings,
-    }
-    text = (
-        f"{name} is the posterior predictive strength of {spec.model}, fitted to {sample.n} "
-        f"{'simulated ' if data.simulated else ''}pieces ({sample.n_censored} censored) of group "
-        f"{group} in {data.source}. It is short-term strength, as tested, and counts the "
-        "uncertainty of the parameters but not that of the choice of model."
-    )
-    if result.grade is not None and spec.window is None:
-        text += " No window is stated, so the grade's limits in the mill run are assumed."
-    if "@" in spec.model:
-        text += " A tail fit describes the weak pieces only: its mean is not that of the sample."
-    blocks: list[Block] = [Paragraph(text), *map(Paragraph, data.notes)]
-    blocks += [Caveat(f"{name}: {warning}") for warning in warnings]
-    return _Fitted(result, predictive_law(result), summary, blocks)

@@ -19,7 +19,7 @@ def product_document(title: str, summary: Summary, comparison: ProductComparison
     blocks: list[Block] = [
         Paragraph(
             f"At a working stress of {number(summary['stress'], 4)} the exact failure probability "
-            f"is {_exact_pf(summary['pf'])}. The product has a mean of {number(moments['mean'], 4)}"
+            f"is {exact_pf(summary['pf'])}. The product has a mean of {number(moments['mean'], 4)}"
             f", a sd of {number(moments['sd'], 4)} and a skewness of {number(moments['skewness'])}."
         ),
         _factors(summary),
@@ -46,8 +46,9 @@ def product_document(title: str, summary: Summary, comparison: ProductComparison
     return Document(title, blocks)
 
 
-def _exact_pf(pf: float) -> str:
-    return probability(pf, 4) if pf >= LEAST_PF else f"below {LEAST_PF:g}"
+def exact_pf(pf: float, digits: int = 4) -> str:
+    """Format a Pf, or say that it is too small to be computed accurately."""
+    return probability(pf, digits) if pf >= LEAST_PF else f"below {LEAST_PF:g}"
 
 
 def _factors(summary: Summary) -> Table:
@@ -70,7 +71,7 @@ def _stresses(summary: Summary) -> Table:
     rows = [
         [
             number(row["stress"], 4),
-            _exact_pf(row["pf"]),
+            exact_pf(row["pf"]),
             number(row["beta"]),
             number(row["safety_factor"]["median"]),
             interval(row["safety_factor"]["lower"], row["safety_factor"]["upper"]),
@@ -84,7 +85,7 @@ def _stresses(summary: Summary) -> Table:
 def _methods(summary: Summary) -> Table:
     rows = []
     for row in summary["methods"]:
-        pf = _exact_pf(row["pf"]) if row["method"] == "exact" else probability(row["pf"], 4)
+        pf = exact_pf(row["pf"]) if row["method"] == "exact" else probability(row["pf"], 4)
         if row["standard_error"] is not None:
             pf = f"{probability(row['pf'])} ± {number(row['standard_error'], 2)}"
         quantiles = [number(value, 4) for value in row["quantiles"].values()]
@@ -108,7 +109,7 @@ def _published(summary: Summary) -> Table:
     for row in summary["published"]:
         stress = number(row["stress"], 4)
         if row["published_pf"] is not None:
-            rows.append([f"Pf at {stress}", row["published_pf"], _exact_pf(row["pf"])])
+            rows.append([f"Pf at {stress}", row["published_pf"], exact_pf(row["pf"])])
         if row["published_range"] is not None:
             ours = interval(row["range"][0], row["range"][1], digits=2)
             rows.append([f"Range of safety factors at {stress}", row["published_range"], ours])

@@ -38,3 +38,12 @@ def test_strengths_may_be_an_array_or_a_group_of_a_table():
     assert [row.value for row in cut[:2]] == [np.sort(strengths)[1], None]
     with pytest.raises(bt.InputError, match="its own censoring"):
         bt.classical.weibull_mle(group, censored=strengths > 45)
+
+
+@pytest.mark.parametrize("shape", [4, 1e2, 1e4, 1e6])
+def test_class_counts_with_open_ends_give_back_their_weibull_law(shape):
+    law = stats.weibull_min(shape, scale=50)
+    classes = bt.classical.ClassCounts(law.ppf(np.arange(1, 11) / 10), [30] * 10)
+    estimate = bt.classical.weibull_mle(classes.sample())
+    assert estimate.shape == pytest.approx(shape, rel=1e-4)
+    assert estimate.scale == pytest.approx(50, rel=1e-4 / shape)

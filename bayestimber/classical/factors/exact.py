@@ -5,7 +5,7 @@ is cut at the nodes of both tables, so it resolves the narrower factor however n
 its terms are positive, so tail probabilities keep their relative accuracy.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 
@@ -14,7 +14,7 @@ from scipy import special
 
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.classical.factors.inputs import family_name, is_discrete, listed_values
-from bayestimber.classical.factors.table import LOG_ODDS_LIMIT, Table, log_odds, tabulate
+from bayestimber.classical.factors.table import LOG_ODDS_LIMIT, TOLERANCE, Table, log_odds, tabulate
 from bayestimber.errors import ConvergenceError, InputError
 
 _GAUSS_POINTS, _GAUSS_WEIGHTS = special.roots_sh_legendre(3)
@@ -27,26 +27,36 @@ _LARGEST_VALUE = 1e140
 def convolve(laws: Iterable[FrozenLaw]) -> Table:
     """Tabulate the product of independent factors, at least one of them continuous."""
     first, *rest = sorted(laws, key=is_discrete)
-    table = _tabulate_law(first)
+    table = tabulate_law(first)
     for law in rest:
         if is_discrete(law):
             values, masses = _atoms(law)
             function = partial(_times_atoms, table, values, masses)
-            span, quantiles = values[[0, -1]], law.ppf(_START)
+            table = _tabulate_product(function, table, values[[0, -1]], law.ppf(_START))
         else:
-            factor = _tabulate_law(law)
-            function = partial(_times_table, table, factor)
-            span, quantiles = factor.nodes[[0, -1]], factor.ppf(_START)
-        corners = np.outer(table.nodes[[0, -1]], span).ravel()
-        if np.abs(corners).max() > _LARGEST_VALUE:
-            raise ConvergenceError("the product's tails are too heavy to tabulate")
-        ends = corners + 1e-9 * np.abs(corners) * np.array([[-1], [1]])
-        start = [ends.min(), *(table.ppf(_START) * quantiles), ends.max()]
-        table = tabulate(function, np.array(start))
+            table = multiply(table, tabulate_law(law))
     return table
 
 
-def _tabulate_law(law: FrozenLaw) -> Table:
+def multiply(table: Table, factor: Table) -> Table:
+    """Tabulate the product of two independent, tabulated factors."""
+    function = partial(_times_table, table, factor)
+    return _tabulate_product(function, table, factor.nodes[[0, -1]], factor.ppf(_START))
+
+
+def _tabulate_product(
+    function: Callable[[Floats], Floats], table: Table, span: Floats, quantiles: Floats
+) -> Table:
+    corners = np.outer(table.nodes[[0, -1]], span).ravel()
+    if np.abs(corners).max() > _LARGEST_VALUE:
+        raise ConvergenceError("the product's tails are too heavy to tabulate")
+    ends = corners + 1e-9 * np.abs(corners) * np.array([[-1], [1]])
+    return tabulate(function, np.array([ends.min(), *(table.ppf(_START) * quantiles), ends.max()]))
+
+
+def tabulate_law(law: FrozenLaw, tolerance: float = TOLERANCE) -> Table:
+    """Tabulate a continuous law, to this error in its log-odds."""
+
     def function(x: Floats) -> Floats:
         cdf = law.cdf(x)
         if np.any(abs(cdf - 0.5) > 0.501):
@@ -71,8 +81,8 @@ def _tabulate_law(law: FrozenLaw) -> Table:
         # Some of SciPy's CDFs come from a root search or cancel at an edge, and are less smooth.
         for noise in (1e-15, 3e-14):
             with suppress(ConvergenceError):
-                return tabulate(function, start, noise)
-        return tabulate(function, start, 1e-12)
+                return tabulate(function, start, noise, tolerance)
+        return tabulate(function, start, 1e-12, tolerance)
 
 
 def _atoms(law: FrozenLaw) -> tuple[Floats, Floats]:

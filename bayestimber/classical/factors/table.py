@@ -14,7 +14,7 @@ from bayestimber.errors import ConvergenceError
 
 # The table reaches probabilities of 6e-19, and is fully accurate from 1e-12.
 LOG_ODDS_LIMIT = 42.0
-_TOLERANCE = 1e-5
+TOLERANCE = 1e-5
 _LARGEST_STEP = 1.0
 _MOST_NODES = 10_000
 _SMALLEST_NODE = 1e-140
@@ -70,10 +70,16 @@ class Table:
         return high
 
 
-def tabulate(function: Callable[[Floats], Floats], start: Floats, noise: float = 1e-15) -> Table:
+def tabulate(
+    function: Callable[[Floats], Floats],
+    start: Floats,
+    noise: float = 1e-15,
+    tolerance: float = TOLERANCE,
+) -> Table:
     """Tabulate a log-odds function, splitting each cell until its middle is predicted well.
 
     The points ``start`` must span the law, and ``noise`` is the absolute error of its CDF.
+    ``tolerance`` is the error allowed in the log-odds.
     """
     nodes = np.unique(start)
     if nodes[0] < 0 < nodes[-1]:
@@ -85,7 +91,7 @@ def tabulate(function: Callable[[Floats], Floats], start: Floats, noise: float =
         if np.isnan(odds).any() or np.isnan(middle_odds).any():
             raise ConvergenceError("a factor's distribution function returned NaN")
         table = Table(nodes, odds)
-        coarse = np.flatnonzero(_too_coarse(table, middles, middle_odds, noise))
+        coarse = np.flatnonzero(_too_coarse(table, middles, middle_odds, noise, tolerance))
         if not coarse.size:
             first = max(np.searchsorted(table.odds, -LOG_ODDS_LIMIT) - 1, 0)
             stop = np.searchsorted(table.odds, LOG_ODDS_LIMIT) + 1
@@ -110,12 +116,14 @@ def _split(left: Floats, right: Floats) -> Floats:
     return np.where(far > 4 * near, np.sign(left + right) * geometric, (left + right) / 2)
 
 
-def _too_coarse(table: Table, middles: Floats, middle_odds: Floats, noise: float) -> Booleans:
+def _too_coarse(
+    table: Table, middles: Floats, middle_odds: Floats, noise: float, allowed: float
+) -> Booleans:
     left, right = table.nodes[:-1], table.nodes[1:]
     width, rise = right - left, np.diff(table.odds)
     near, far = np.minimum(abs(left), abs(right)), np.maximum(abs(left), abs(right))
     inner_odds = np.clip(0, table.odds[:-1], table.odds[1:])
-    tolerance = _TOLERANCE + noise * np.exp(np.abs(inner_odds)) + 8 * _EPSILON * far / width * rise
+    tolerance = allowed + noise * np.exp(np.abs(inner_odds)) + 8 * _EPSILON * far / width * rise
     wrong = np.abs(table.log_odds(middles) - middle_odds) > tolerance
     # A product divides by its factors, so cells next to zero must be narrow on the log scale.
     rough = ((wrong | (far > 4 * near)) & (rise > tolerance)) | (rise > _LARGEST_STEP)

@@ -1,0 +1,208 @@
+"""Kind ``strength-factors``: a product of factors whose parameters are uncertain."""
+
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Discriminator, Field, NonNegativeInt, PositiveFloat, Tag, model_validator
+
+from bayestimber.assessment.factors import FactorAssessment, assess_factors
+from bayestimber.assessment.resistance import few_draws
+from bayestimber.classical.factors.distribution import LEAST_PF
+from bayestimber.data.table import read_table
+from bayestimber.errors import InputError
+from bayestimber.inference.engine import DRAWS
+from bayestimber.inference.estimate import Estimate
+from bayestimber.inference.factors import FactorFit, fit_factors
+from bayestimber.laws.logspace import log_of
+from bayestimber.modelfiles.fitted_schema import FittedSpec, fit_grade
+from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Strict
+from bayestimber.models.strength_factors import Factor
+from bayestimber.report.strength_factors import factors_document
+
+type Parameter = float | tuple[float, float] | None
+
+
+class SampleSummary(Strict):
+    mean: float
+    sd: float
+    count: int
+
+
+class SampleFile(Strict):
+    """A column of measurements. The other keys are as for `read`."""
+
+    file: str
+    column: str | int
+    sheet: str | int | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+
+def _form_of_evidence(value: Any) -> str:
+    if not isinstance(value, dict):
+        return "a list"
+    return "a file" if value.keys() & SampleFile.model_fields.keys() else "a summary"
+
+
+type EvidenceSpec = Annotated[
+    Annotated[tuple[PositiveFloat, ...], Tag("a list")]
+    | Annotated[SampleFile, Tag("a file")]
+    | Annotated[SampleSummary, Tag("a summary")],
+    Discriminator(_form_of_evidence),
+]
+
+
+class UncertainSpec(Strict):
+    """The arguments of `Factor`. A prior is a 90 % interval."""
+
+    law: str
+    mean: Parameter = None
+    cv: Parameter = None
+    sd: Parameter = None
+    evidence: EvidenceSpec | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_stated_by_moments(cls, table: dict[str, Any]) -> dict[str, Any]:
+        if others := sorted(table.keys() & LawSpec.model_fields.keys() - cls.model_fields.keys()):
+            raise InputError(
+                "a factor with priors or evidence is stated by its mean, and its cv or sd, "
+                f"not by {' and '.join(others)}"
+            )
+        return table
+
+
+class GradeSpec(FittedSpec):
+    model: str = "recommended"
+
+
+def _form_of_factor(value: Any) -> str:
+    if not isinstance(value, dict):
+        return "a number"
+    if "data" in value or "model" in value:
+        return "a grade"
+    has_lists_or_tables = any(isinstance(part, list | dict) for part in value.values())
+    return "an uncertain law" if has_lists_or_tables or "evidence" in value else "a known law"
+
+
+type FactorSpec = Annotated[
+    Annotated[LawSpec, Tag("a known law")]
+    | Annotated[UncertainSpec, Tag("an uncertain law")]
+    | Annotated[GradeSpec, Tag("a grade")]
+    | Annotated[PositiveFloat, Tag("a number")],
+    Discriminator(_form_of_factor),
+]
+
+
+class Spec(ModelFile):
+    factors: dict[str, FactorSpec] = Field(min_length=1, max_length=30)
+    constant: PositiveFloat = 1.0
+    stress: PositiveFloat
+    other_stresses: tuple[PositiveFloat, ...] = ()
+    target_pf: tuple[Annotated[float, Field(ge=LEAST_PF, le=0.5)], ...] = ()
+    seed: NonNegativeInt = 1
+    sampler: Literal["auto", "nuts"] = "auto"
+    draws: int = DRAWS
+
+
+def run(spec: Spec, context: Context) -> Outcome:
+    """Fit the factors, and assess their product at the working stress."""
+    if "constant" in spec.factors:
+        raise InputError("factors.constant: that name is taken by the key constant; choose another")
+    context.progress("Fitting the factors", 0, 2)
+    factors: dict[str, Any] = {"constant": spec.constant}
+    grade, notes, warnings, simulated = None, list[str](), list[str](), False
+    for name, stated in spec.factors.items():
+        try:
+            if isinstance(stated, GradeSpec):
+                fitted = fit_grade(name, stated, spec.seed, context)
+                factors[name], grade = fitted.fit, {"factor": name, **fitted.summary}
+                notes += fitted.description
+                warnings += [f"{name}: {text}" for text in fitted.warnings]
+                simulated |= fitted.summary["simulated"]
+            elif isinstance(stated, UncertainSpec):
+                arguments = dict(stated)
+                if isinstance(stated.evidence, SampleSummary):
+                    arguments["evidence"] = dict(stated.evidence)
+                if isinstance(stated.evidence, SampleFile):
+                    values, remarks, is_simulated = _read(stated.evidence, context.folder)
+                    arguments["evidence"], simulated = values, simulated or is_simulated
+                    notes += [f"{name}: {text}" for text in remarks]
+                factors[name] = Factor(**arguments)
+            else:
+                factors[name] = stated.frozen() if isinstance(stated, LawSpec) else stated
+        except InputError as error:
+            raise InputError(f"factors.{name}: {error}") from error
+    fit = fit_factors(factors, seed=spec.seed, sampler=spec.sampler, draws=spec.draws)
+    context.progress("Finding Pf", 1, 2)
+    found = assess_factors(fit, spec.stress)
+    warnings += found.warnings
+    stresses = sorted({spec.stress, *spec.other_stresses})
+    summary = {
+        "stress": spec.stress,
+        "pf": asdict(found.pf),
+        "beta": found.beta,
+        "safety_factor": asdict(found.safety_factor),
+        "most_uncertain": found.most_uncertain,
+        "constant": fit.constant,
+        "factors": [_factor(found, name, spec.factors[name]) for name in fit.factors],
+        "grade": grade,
+        "stresses": [_at_stress(found, stress, warnings) for stress in stresses],
+        "targets": [_target(found, target, warnings) for target in spec.target_pf],
+        "simulated": simulated,
+        "seed": spec.seed,
+        "diagnostics": fit.diagnostics and asdict(fit.diagnostics),
+        "notes": notes,
+        "warnings": list(dict.fromkeys(warnings)),
+    }
+    document = factors_document(spec.title or "A product of uncertain factors", found, summary)
+    posterior = partial(fit.idata.to_netcdf, engine="h5netcdf")
+    return Outcome(summary, document, files={"posterior.nc": posterior})
+
+
+def _read(spec: SampleFile, folder: Path) -> tuple[Any, list[str], bool]:
+    """Return the measurements, notes on how they were read, and whether they are simulated."""
+    options = spec.model_dump(include={"sheet", "decimal", "encoding"})
+    table = read_table(folder / spec.file, expected=[spec.column], **options)
+    column = table.column(spec.column, "column")
+    values = column.numbers(positive=True)
+    source = f"{values.size:,} measurements from the column {column.name} of {table.source}."
+    return values, [source, *table.notes], table.is_simulated
+
+
+def _factor(found: FactorAssessment, name: str, stated: Any) -> dict[str, Any]:
+    model = found.fit.factors[name].model
+    seen = model.evidence if model else None
+    parameters = found.fit.parameters().get(name, {})
+    mean, sd = found.fit.factors[name].predictive.moments
+    return {
+        "name": name,
+        "law": stated.model if isinstance(stated, GradeSpec) else stated.law,
+        "priors": {key: str(prior) for key, prior in model.priors.items()} if model else {},
+        "evidence": seen and {"mean": seen.mean, "sd": seen.sd, "count": seen.count},
+        "parameters": {key: asdict(estimate) for key, estimate in parameters.items()},
+        "predictive": {"mean": mean, "sd": sd},
+        **asdict(found.influences[name]),
+    }
+
+
+def _at_stress(found: FactorAssessment, stress: float, warnings: list[str]) -> dict[str, Any]:
+    fit: FactorFit = found.fit
+    if stress == found.stress:
+        return {"stress": stress, "pf": asdict(found.pf)}
+    draws = np.ravel(fit.failure_probability(stress))
+    pf = asdict(Estimate.of(draws)) | {"mean": float(fit.product.cdf(stress))}
+    if pf["mean"] >= LEAST_PF:
+        warnings += few_draws(log_of(draws), f"the mean Pf at {stress:.4g}")
+    return {"stress": stress, "pf": pf}
+
+
+def _target(found: FactorAssessment, pf: float, warnings: list[str]) -> dict[str, Any]:
+    try:
+        stress = found.fit.product.working_stress(pf)
+    except InputError as error:
+        raise InputError(f"target_pf: {error}") from error
+    return {"target": pf, **_at_stress(found, stress, warnings)}

@@ -63,16 +63,17 @@ def _gauss_rule(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
 def condense_pairs(
     stress: Floats, moe: Floats, count: Floats, detail: int
 ) -> tuple[Floats, Floats, Floats]:
-    """Keep a subset of (stress, MOE) pairs, reweighted to match their joint moments."""
+    """Keep a subset of pairs, sorted by stress, reweighted to match their joint moments."""
     degree = 6 + 2 * detail
     powers = np.add.outer(np.arange(degree + 1), np.arange(degree + 1)).ravel() <= degree
-    if powers.sum() > _BLOCK / 4:
+    if powers.sum() > _BLOCK / 4 or stress.size <= powers.sum() + 3 * detail:
         return stress, moe, count
+    # The weakest pieces stay exact. On the root scale, Weibull and normal laws are both smooth.
+    kept, weights = np.arange(3 * detail, stress.size), count.astype(float)
     first, second = (
-        2 * (values - values.min()) / (np.ptp(values) or 1.0) - 1
-        for values in (np.log(stress), moe)
+        2 * (values - values[kept].min()) / (np.ptp(values[kept]) or 1.0) - 1
+        for values in (np.sqrt(stress), moe)
     )
-    kept, weights = np.arange(stress.size), count.astype(float)
     while kept.size > powers.sum():
         blocks = np.array_split(kept, -(-kept.size // _BLOCK))
         for block in blocks:
@@ -81,6 +82,7 @@ def condense_pairs(
         before, kept = kept.size, kept[weights[kept] > 0]
         if kept.size == before:
             break
+    kept = weights > 0
     return stress[kept], moe[kept], weights[kept]
 
 

@@ -114,24 +114,47 @@ def sample_posterior(
     exact = Target(define, priors, inputs(None))
     starts = rng.standard_normal((_RUGGED_STARTS if rugged else 1, exact.dimension))
     starts[0] = 0
+    resampled = None
     for detail in _DETAILS:
         target = exact if detail is None else Target(define, priors, inputs(detail))
         if target.size == exact.size:
             target = exact
-        modes = find_modes(target, starts)
-        nearby = np.vstack(
-            [m.point + rng.standard_normal((8, m.point.size)) @ m.root.T for m in modes]
-        )
-        if not _agree(target, exact, nearby, 10):
+        if not (modes := _faithful_modes(target, exact, starts, rng)):
             continue
-        points, diagnostics, diverging = _draw(target, modes, sampling, rng)
+        # The density is now close to the exact one, so more detail moves the modes little.
+        starts = np.array([mode.point for mode in modes])
+        if sampling.sampler == "auto" and target.dimension <= _MOST_IMPORTANCE_DIMENSIONS:
+            resampled = importance_sample(target, modes, sampling.draws, rng, resampled)
+        if resampled:
+            points, diverging = resampled.points, None
+        else:
+            chains = run_nuts(target, modes, sampling.draws, rng)
+            points, diverging = chains.points, chains.diverging
         if _agree(target, exact, points[:: sampling.draws // 24], 1):
             break
     log_prior, variables = target.variables(points)
     draws = {name: variables[name] for name in parameters if name in variables}
     if not all(np.isfinite(values).all() for values in draws.values()):
         raise ConvergenceError("the posterior is too wide to represent: the data say too little")
-    return Posterior(draws, log_prior, diagnostics or _judge_chains(draws, diverging), diverging)
+    if resampled:
+        return Posterior(
+            draws, log_prior, Diagnostics("importance", resampled.ess, resampled.pareto_k)
+        )
+    return Posterior(draws, log_prior, _judge_chains(draws, diverging), diverging)
+
+
+def _faithful_modes(
+    target: Target, exact: Target, starts: Floats, rng: np.random.Generator
+) -> list[Mode]:
+    """Return the modes, or none if the condensed data are too coarse around them."""
+    # One start shows most such failures, at a fraction of the cost.
+    for count in sorted({1, len(starts)}):
+        modes = find_modes(target, starts[:count])
+        nearby = [m.point + rng.standard_normal((8, m.point.size)) @ m.root.T for m in modes]
+        if not _agree(target, exact, np.vstack(nearby), 10):
+            return []
+        starts = np.vstack([modes[0].point, starts[1:]])
+    return modes
 
 
 def _agree(target: Target, exact: Target, points: Floats, slack: float) -> bool:
@@ -141,21 +164,6 @@ def _agree(target: Target, exact: Target, points: Floats, slack: float) -> bool:
     points = points[heights > heights.max() - 30]
     with np.errstate(invalid="ignore"):
         return bool(np.std(target(points) - exact(points)) < slack * _CONDENSING_TOLERANCE)
-
-
-def _draw(
-    target: Target, modes: Sequence[Mode], sampling: Sampling, rng: np.random.Generator
-) -> tuple[Floats, Diagnostics | None, Booleans | None]:
-    if sampling.sampler == "auto" and target.dimension <= _MOST_IMPORTANCE_DIMENSIONS:
-        resampled = importance_sample(target, modes, sampling.draws, rng)
-        if resampled is not None:
-            return (
-                resampled.points,
-                Diagnostics("importance", resampled.ess, resampled.pareto_k),
-                None,
-            )
-    chains = run_nuts(target, modes, sampling.draws, rng)
-    return chains.points, None, chains.diverging
 
 
 def _judge_chains(draws: Mapping[str, Floats], diverging: Booleans | None) -> Diagnostics:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pymc as pm
 from numpy.typing import ArrayLike
 
@@ -91,8 +92,18 @@ def fit(
         raise InputError(f"{name} has no use for a window")
     check_priors(priors or {}, [name])
     grading = Grading(window=None if window is None else checked_window(window))
-    sampling = Sampling(seed, sampler, draws)
+    sampling = Sampling(seed, sampler, draws, _own_stream(values))
     return fit_groups(name, [values], [grading], priors_for(name, priors or {}), sampling)[0]
+
+
+def _own_stream(sample: Sample) -> tuple[int, ...]:
+    """Return seed words that depend on the data, but not on their unit or order.
+
+    Fits of different data then have independent draws, and a user may subtract them.
+    """
+    stress = np.where(sample.survived, sample.lower, sample.upper)
+    mean = np.average(stress, weights=sample.count) / stress.max()
+    return sample.n, sample.n_broken, round(math.pi * 1e6 * mean)
 
 
 def checked_window(window: Any, label: str = "the window") -> tuple[float, float]:

@@ -23,6 +23,8 @@ class Resampled:
     points: Floats
     ess: float
     pareto_k: float
+    proposal: Proposal
+    rounds: int
 
 
 def smooth(log_weights: Floats) -> tuple[Floats, float]:
@@ -58,19 +60,26 @@ def _systematic(weights: Floats, size: int, rng: np.random.Generator) -> Integer
 
 
 def importance_sample(
-    log_density: LogDensity, modes: Sequence[Mode], draws: int, rng: np.random.Generator
+    log_density: LogDensity,
+    modes: Sequence[Mode],
+    draws: int,
+    rng: np.random.Generator,
+    earlier: Resampled | None = None,
 ) -> Resampled | None:
-    """Return posterior draws, or None if no proposal passes the Pareto k and ESS checks."""
+    """Return posterior draws, or None if no proposal passes the Pareto k and ESS checks.
+
+    Learning goes on from ``earlier``, a sample of nearly the same density.
+    """
     dimension = modes[0].point.size
     batch = 1000 * max(2, dimension - 1)
-    proposal = around_modes(modes)
+    proposal = earlier.proposal if earlier else around_modes(modes)
     history: list[tuple[Floats, Floats, float]] = []
 
     def weigh(by: Proposal, size: int) -> tuple[Floats, Floats]:
         points = by.draw(size, rng)
         return points, np.maximum(log_density(points) - by.log_density(points), -1e300)
 
-    for step in range(_ROUNDS):
+    for step in range(earlier.rounds if earlier else 0, _ROUNDS):
         points, log_weights = weigh(proposal, batch)
         efficiency = _effective(_weights(log_weights)) / batch
         # Each round of learning costs a batch, so the bar drops as the rounds go by.
@@ -87,7 +96,7 @@ def importance_sample(
             chosen = _systematic(np.exp(smoothed), draws, rng)
             ess = _effective(np.bincount(chosen) / draws)
             if k < PARETO_K_LIMIT and ess > 0.4 * draws:
-                return Resampled(points[chosen], ess, k)
+                return Resampled(points[chosen], ess, k, proposal, step)
 
         weights = _tempered(log_weights, 15 * dimension)
         history = [*history[-2:], (points, weights, _effective(_weights(log_weights)))]

@@ -59,6 +59,11 @@ def test_draws_are_labelled_seeded_and_portable(tail_fit):
     assert not np.array_equal(bt.fit(STRENGTHS, "weibull@20", seed=2).law.shape, again.law.shape)
 
 
+def test_fits_of_different_data_have_independent_draws(tail_fit):
+    other = bt.fit(STRENGTHS**1.01, "weibull@20")
+    assert abs(np.corrcoef(other.p05_draws, tail_fit.p05_draws)[0, 1]) < 0.1
+
+
 @pytest.mark.parametrize("model", [*SINGLE_FAMILIES, "weibull@20"])
 def test_the_unit_changes_nothing(model):
     in_mpa, in_pa = (bt.fit(STRENGTHS * k, model).failure_probability(15 * k) for k in (1, 1e6))

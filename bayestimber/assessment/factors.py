@@ -13,12 +13,13 @@ from bayestimber.assessment.cautions import extrapolation
 from bayestimber.assessment.resistance import few_draws
 from bayestimber.classical.factors.by_draw import pf_by_draw
 from bayestimber.classical.factors.distribution import LEAST_PF
+from bayestimber.classical.factors.predictive import products_of_others
 from bayestimber.errors import InputError
 from bayestimber.inference.estimate import Estimate
 from bayestimber.inference.factors import FactorFit
 from bayestimber.laws.logspace import log_of
 
-_INFLUENCE_DRAWS = 1000
+_INFLUENCE_DRAWS = 4000
 _NOTABLE_BELOW_ZERO = 0.1
 
 
@@ -128,10 +129,7 @@ def _log_variances(fit: FactorFit) -> dict[str, float]:
 
 
 def _influences(fit: FactorFit, stress: float, draws: Floats) -> dict[str, Influence]:
-    uncertain = [name for name, factor in fit.factors.items() if factor.is_uncertain]
-    given = {
-        name: draws if len(uncertain) == 1 else _given(fit, name, stress) for name in uncertain
-    }
+    given = _given_each(fit, stress, draws)
     betas = {name: special.ndtri(np.clip(pf, LEAST_PF, 1 - LEAST_PF)) for name, pf in given.items()}
     variances = {name: float(np.var(beta - beta[0])) for name, beta in betas.items()}
     total, scatter = sum(variances.values()), _log_variances(fit)
@@ -147,11 +145,18 @@ def _influences(fit: FactorFit, stress: float, draws: Floats) -> dict[str, Influ
     return influences
 
 
-def _given(fit: FactorFit, name: str, stress: float) -> Floats:
-    """Return the mean Pf given one factor's draw. The others enter by their predictive laws."""
+def _given_each(fit: FactorFit, stress: float, draws: Floats) -> dict[str, Floats]:
+    """Return the mean Pf given one factor's draws, for each uncertain factor."""
+    uncertain = [name for name, factor in fit.factors.items() if factor.is_uncertain]
+    if len(uncertain) < 2:
+        return dict.fromkeys(uncertain, draws)
     some = np.arange(0, fit.draws, max(1, fit.draws // _INFLUENCE_DRAWS))
-    laws = [f.law.take(some) if n == name else f.predictive for n, f in fit.factors.items()]
-    return pf_by_draw(laws, stress / fit.constant, some.size)
+    rests = products_of_others([factor.predictive for factor in fit.factors.values()])
+    return {
+        name: pf_by_draw([factor.law.take(some), rest], stress / fit.constant, some.size)
+        for (name, factor), rest in zip(fit.factors.items(), rests, strict=True)
+        if name in uncertain
+    }
 
 
 def _pf_doubts(fit: FactorFit, pf: Estimate, draws: Floats) -> Iterator[str]:

@@ -10,9 +10,11 @@ import numpy as np
 from scipy import optimize, special
 
 from bayestimber._types import Floats, FrozenLaw
+from bayestimber.assessment.cautions import extrapolation
 from bayestimber.classical.design.methods import check_target
 from bayestimber.classical.reliability import reliability_index
 from bayestimber.errors import InputError
+from bayestimber.laws.base import StrengthLaw
 from bayestimber.laws.derived import check_law
 from bayestimber.laws.failure import log_failure_probability
 from bayestimber.laws.predictive import mean_law, median_law
@@ -96,7 +98,16 @@ def predictive_law(fit: "StrengthPosterior") -> FrozenLaw:
     long as only one variable comes from this fit. It is tabulated between the probabilities
     1e-32 and 1 - 3e-7, and extrapolated beyond.
     """
+    _check_fit(fit)
     return mean_law(fit.law)
+
+
+def _check_fit(fit: object) -> None:
+    if not isinstance(getattr(fit, "law", None), StrengthLaw):
+        raise InputError(
+            "give the fit of one grade, from bayestimber.fit or result.fit(grade), "
+            f"not a {type(fit).__name__}"
+        )
 
 
 def assess_resistance(
@@ -127,6 +138,7 @@ def assess_resistance(
     InputError
         If the load is impossible, or the data are too few for any factor to reach the target.
     """
+    _check_fit(fit)
     check_target(target_beta)
     if not 0 < exceed < 1:
         raise InputError(f"exceed must lie between 0 and 1, not {exceed:g}")
@@ -156,7 +168,9 @@ def assess_resistance(
 
     factor = design(predictive)
     at_target = log_failure_probability(fit.law, load, strength_factor / factor.load_multiplier)
+    sample = getattr(fit, "fits", [fit])[0].sample
     warnings = (
+        *(f"{text[0].upper()}{text[1:]}." for text in extrapolation(sample, load, strength_factor)),
         *few_draws(log_pfs, "The mean Pf under the given load"),
         *few_draws(np.ravel(at_target), "The safety factor"),
     )

@@ -122,6 +122,8 @@ def characteristic_values(
         Nonparametric, normal and lognormal limits after ASTM D2915, then after EN 14358.
         A formula for which the sample is too small or too censored has a reason for a value.
     """
+    if not isinstance(geometry, BendingGeometry | None):
+        raise InputError("geometry must be a BendingGeometry; give a status as censored=...")
     sample = as_sample(values, censored)
     astm: dict[str, tuple[str, Callable[[Sample], float]]] = {
         "ASTM D2915 nonparametric": (

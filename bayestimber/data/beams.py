@@ -17,6 +17,7 @@ from bayestimber.data.column import Column
 from bayestimber.data.knots import KnotRecords, knot_counts, knots_by_beam, within_span
 from bayestimber.data.records import build_sample, checked_number
 from bayestimber.data.remarks import scale_warnings
+from bayestimber.data.selection import without_summary_rows
 from bayestimber.data.table import Table, read_table
 from bayestimber.data.units import same_unit
 from bayestimber.errors import InputError
@@ -103,7 +104,8 @@ def read_beams(
     tolerance = checked_number(tolerance, "tolerance", zero=False)
     options: dict[str, Any] = {"decimal": decimal, "encoding": encoding}
     table = read_table(source, sheet=sheet, expected=[strength], **options)
-    notes, warnings, used = list(table.notes), list[str](), list[Column]()
+    table, warnings = without_summary_rows(table, strength, "strength")
+    notes, used = list(table.notes), list[Column]()
 
     def column(name: str, option: str) -> Column:
         used.append(table.column(name, option))
@@ -124,6 +126,8 @@ def read_beams(
     records, digest = KnotRecords([None] * len(table), knot_counts(counts, len(table))), ""
     if knots is not None:
         knot_table = read_table(knots, sheet=knots_sheet, expected=[beam, knot_at], **options)
+        knot_table, left_out = without_summary_rows(knot_table, knot_at, "knot_at")
+        warnings += left_out
         ids = column(beam, "beam"), knot_table.column(beam, "beam")
         records = knots_by_beam(*ids, knot_table.column(knot_at, "knot_at"), counts, starts, spans)
         notes += knot_table.notes

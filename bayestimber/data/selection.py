@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bayestimber._types import Booleans
-from bayestimber.data.cells import fold, listing, quote, tidy
+from bayestimber.data.cells import counted, fold, listing, quote, tidy
 from bayestimber.data.column import Column
 from bayestimber.data.grouping import natural_key
 from bayestimber.data.table import ColumnName, Table
@@ -89,6 +89,22 @@ def summary_rows(table: Table, strength: Column, grades: Sequence[Column]) -> Bo
         certain = np.array([key not in _ALSO_A_LABEL for key in keys])[codes]
         # Among the numbers or names of single pieces, such a word is no category.
         among_names = len(keys) > len(table) / 2 and column not in grades
+        if among_names and 2 * sum(len(key) == 1 for key in keys) > len(keys):
+            # The pieces are named by letters, and N is one of them.
+            labelled &= np.array([key != "n" for key in keys])[codes]
         rare = uses <= max(1, len(table) // 10)
         found |= labelled & ((certain & rare) | (at_foot & (uses == 1)) | among_names)
     return found
+
+
+def without_summary_rows(table: Table, name: ColumnName, option: str) -> tuple[Table, list[str]]:
+    """Leave out the `summary_rows` of the named column of numbers, with a warning if any."""
+    numbers = table.column(name, option)
+    summary = summary_rows(table, numbers, [])
+    if summary.all() or not summary.any():
+        return table, []
+    rows = table.rows[summary].tolist()
+    return table.select(~summary), [
+        f"Left out {counted(len(rows), 'row')} of {table.source} ({numbers.row_word} "
+        f"{listing(rows)}) labelled as a mean, total or other summary."
+    ]

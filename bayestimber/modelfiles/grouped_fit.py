@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
+from bayestimber._types import Floats
 from bayestimber.classical.grouped import (
     GROUPED_METHODS,
     BoundedWeibull,
@@ -17,6 +18,8 @@ from bayestimber.classical.grouped import (
 )
 from bayestimber.classical.grouped.fitting import described
 from bayestimber.classical.grouped.forms import TwoComponents
+from bayestimber.data.column import Column
+from bayestimber.data.selection import without_summary_rows
 from bayestimber.data.table import read_table
 from bayestimber.errors import ConvergenceError, InputError
 from bayestimber.modelfiles.problems import suggestion
@@ -127,14 +130,15 @@ def _read(data: Data, context: Context) -> tuple[ClassCounts, str, list[str]]:
         else:
             names = data.upper_column, data.count_column
             table = read_table(context.folder / data.file, sheet=data.sheet, expected=names)
+            table, left_out = without_summary_rows(table, data.count_column, "count_column")
             limits = table.column(data.upper_column, "upper_column")
             numbers = table.column(data.count_column, "count_column")
-            upper, counts = limits.numbers(positive=True), numbers.numbers()
+            upper, counts = _upper_limits(limits), numbers.numbers()
             limits.refuse(np.diff(upper, prepend=0) <= 0, "does not exceed the limit before it.")
             numbers.refuse(counts < 0, "is negative.")
             if data.cumulative:
                 numbers.refuse(np.diff(counts, prepend=0) < 0, "is less than the count before it.")
-            quantity, notes = limits.name, list(table.notes)
+            quantity, notes = limits.name, [*table.notes, *left_out]
         classes = ClassCounts(upper, np.diff(counts, prepend=0) if data.cumulative else counts)
         if not data.cumulative and (np.diff(counts) >= 0).all():
             notes.append("The counts never fall. If they are cumulative, set cumulative = true.")
@@ -144,6 +148,14 @@ def _read(data: Data, context: Context) -> tuple[ClassCounts, str, list[str]]:
             "Bayesian models see whole counts, rounded cumulatively."
         )
     return classes, quantity, notes
+
+
+def _upper_limits(column: Column) -> Floats:
+    """Read the limits. The last class is open, so its limit may be "inf" or ">60"."""
+    values, bound, *_ = column.measurements()
+    if not (values[-1] == np.inf or bound[-1] > 0):
+        return column.numbers(positive=True)
+    return np.append(column.select(np.arange(values.size - 1)).numbers(positive=True), np.inf)
 
 
 def _classical_fits(spec: Spec, classes: ClassCounts, warnings: list[str]) -> list[GroupedFit]:

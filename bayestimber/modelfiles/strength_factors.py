@@ -11,15 +11,18 @@ from pydantic import Discriminator, Field, NonNegativeInt, PositiveFloat, Tag, m
 from bayestimber.assessment.factors import FactorAssessment, assess_factors
 from bayestimber.assessment.resistance import few_draws
 from bayestimber.classical.factors.distribution import LEAST_PF
-from bayestimber.data.table import read_table
+from bayestimber.data.selection import without_summary_rows
+from bayestimber.data.table import Table, read_table
 from bayestimber.errors import InputError
 from bayestimber.inference.engine import DRAWS
-from bayestimber.inference.estimate import Estimate
+from bayestimber.inference.estimate import INTERVAL, Estimate
 from bayestimber.inference.factors import FactorFit, fit_factors
 from bayestimber.laws.logspace import log_of
 from bayestimber.modelfiles.fitted_schema import FittedSpec, fit_grade
 from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Strict
+from bayestimber.models.priors import Prior
 from bayestimber.models.strength_factors import Factor
+from bayestimber.report.formatting import interval
 from bayestimber.report.strength_factors import factors_document
 
 type Parameter = float | tuple[float, float] | None
@@ -128,9 +131,11 @@ def run(spec: Spec, context: Context) -> Outcome:
                 if isinstance(stated.evidence, SampleSummary):
                     arguments["evidence"] = dict(stated.evidence)
                 if isinstance(stated.evidence, SampleFile):
-                    values, remarks, is_simulated = _read(stated.evidence, context.folder)
-                    arguments["evidence"], simulated = values, simulated or is_simulated
-                    notes += [f"{name}: {text}" for text in remarks]
+                    values, table, left_out = _read(stated.evidence, context.folder)
+                    arguments["evidence"], simulated = values, simulated or table.is_simulated
+                    source = f"{values.size:,} measurements from {table.source}."
+                    notes += [f"{name}: {text}" for text in (source, *table.notes)]
+                    warnings += [f"{name}: {text}" for text in left_out]
                 factors[name] = Factor(**arguments)
             else:
                 factors[name] = stated.frozen() if isinstance(stated, LawSpec) else stated
@@ -163,14 +168,12 @@ def run(spec: Spec, context: Context) -> Outcome:
     return Outcome(summary, document, files={"posterior.nc": posterior})
 
 
-def _read(spec: SampleFile, folder: Path) -> tuple[Any, list[str], bool]:
-    """Return the measurements, notes on how they were read, and whether they are simulated."""
+def _read(spec: SampleFile, folder: Path) -> tuple[Any, Table, list[str]]:
+    """Return the measurements, their table, and warnings about rows that were left out."""
     options = spec.model_dump(include={"sheet", "decimal", "encoding"})
     table = read_table(folder / spec.file, expected=[spec.column], **options)
-    column = table.column(spec.column, "column")
-    values = column.numbers(positive=True)
-    source = f"{values.size:,} measurements from the column {column.name} of {table.source}."
-    return values, [source, *table.notes], table.is_simulated
+    table, left_out = without_summary_rows(table, spec.column, "column")
+    return table.column(spec.column, "column").numbers(positive=True), table, left_out
 
 
 def _factor(found: FactorAssessment, name: str, stated: Any) -> dict[str, Any]:
@@ -181,12 +184,18 @@ def _factor(found: FactorAssessment, name: str, stated: Any) -> dict[str, Any]:
     return {
         "name": name,
         "law": stated.model if isinstance(stated, GradeSpec) else stated.law,
-        "priors": {key: str(prior) for key, prior in model.priors.items()} if model else {},
+        "priors": {key: _in_words(prior) for key, prior in model.priors.items()} if model else {},
         "evidence": seen and {"mean": seen.mean, "sd": seen.sd, "count": seen.count},
         "parameters": {key: asdict(estimate) for key, estimate in parameters.items()},
         "predictive": {"mean": mean, "sd": sd},
         **asdict(found.influences[name]),
     }
+
+
+def _in_words(prior: Prior) -> str:
+    if prior.relative:
+        return "nearly flat on the log scale"
+    return f"{prior.law}, 90 % from {interval(*prior.frozen().ppf(INTERVAL))}"
 
 
 def _at_stress(found: FactorAssessment, stress: float, warnings: list[str]) -> dict[str, Any]:

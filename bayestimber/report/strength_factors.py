@@ -99,7 +99,7 @@ def _stresses(summary: Summary) -> Table:
     ]
     header = ["Working stress", "Mean Pf", "90 % interval", "Found for the target"]
     shown = 4 if summary["targets"] else 3
-    return Table(header[:shown], [row[:shown] for row in rows], "Pf at other stresses", 0)
+    return Table(header[:shown], [row[:shown] for row in rows], "Pf at each working stress", 0)
 
 
 def _details(summary: Summary) -> list[Block]:

@@ -116,3 +116,10 @@ def test_a_pf_out_of_reach_says_so():
     for stress in (0, np.nan, stats.norm(1, 0.1)):
         with pytest.raises(bt.InputError, match="positive number"):
             bt.assess_factors(fit, stress)
+
+
+def test_an_uncertain_factor_with_hardly_any_scatter():
+    """Its predictive CDF is a staircase with a step at each draw."""
+    fit = bt.fit_factors([Factor(mean=stats.lognorm(0.06), cv=1e-6), stats.lognorm(0.2)])
+    expected = stats.lognorm(np.hypot(0.06, 0.2)).cdf(0.5)
+    assert bt.assess_factors(fit, 0.5).pf.mean == pytest.approx(expected, rel=0.08)

@@ -80,3 +80,7 @@ def test_the_predictive_law_is_a_variable_beside_a_combined_load(few):
 def test_impossible_input_says_why(few, load, options, message):
     with pytest.raises(InputError, match=message):
         assess_resistance(few, load, 3.8, **options)
+
+
+def test_a_load_far_below_the_tests_is_called_an_extrapolation(few):
+    assert "far below the weakest piece" in assess_resistance(few, 1.0, 3).warnings[0]

@@ -47,3 +47,19 @@ def test_class_counts_with_open_ends_give_back_their_weibull_law(shape):
     estimate = bt.classical.weibull_mle(classes.sample())
     assert estimate.shape == pytest.approx(shape, rel=1e-4)
     assert estimate.scale == pytest.approx(50, rel=1e-4 / shape)
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda c: c.fit_classes(c.weibull_data("beans")), "ClassCounts"),
+        (lambda c: c.characteristic_values([30, 40, 50], [0, 0, 1]), "censored="),
+        (lambda c: c.calibrate(c.DesignCase("r", "1", {"r": stats.norm(2)}), 3, "k"), "a list"),
+        (lambda c: c.length_effect(stats.weibull_min(4), 8), "result of beam_capacity"),
+        (lambda c: bt.assess_resistance(stats.norm(40, 4), 10, 3.8), "fit of one grade"),
+        (lambda c: bt.predictive_law([30, 40, 50]), "fit of one grade"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_says_what_is_wanted(call, words):
+    with pytest.raises(bt.InputError, match=words):
+        call(bt.classical)

@@ -100,3 +100,12 @@ def test_the_place_of_failure_has_a_density(load):
 def test_bad_input(arguments, message):
     with pytest.raises(InputError, match=message):
         read(**arguments)
+
+
+def test_a_row_of_means_is_no_beam_but_a_beam_may_be_called_n():
+    table = {"beam": [*"KLMNOP", "Mean"], "strength": [31, 44, 52, 38, 40, 47, 42]}
+    knots = {"beam": [*"KLMNOP", "Total"], "position": [0.5] * 6 + [3]}
+    tests = read_beams(table, length_unit="m", span=4, load="uniform", knots=knots)
+    assert tests.stress.tolist() == table["strength"][:-1]
+    assert [beam.knot_count for beam in tests.beams] == [1] * 6
+    assert sum("labelled as a mean" in text for text in tests.warnings) == 2

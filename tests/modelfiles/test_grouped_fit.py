@@ -83,3 +83,12 @@ def test_the_posterior_agrees_with_maximum_likelihood(summary_of):
             posterior["parameters"][name]["lower"] < value < posterior["parameters"][name]["upper"]
         )
     assert posterior["expected"] == pytest.approx(classical["expected"], rel=0.05)
+
+
+@pytest.mark.parametrize("last", ["inf", ">60"])
+def test_a_table_with_an_open_last_class_and_a_total(summary_of, tmp_path, last):
+    rows = f"upper,count\n20,3\n30,14\n40,30\n50,22\n60,9\n{last},2\nTotal,80\n"
+    (tmp_path / "classes.csv").write_text(rows)
+    summary = summary_of('data.file = "classes.csv"')
+    assert (summary["n"], summary["upper"][-2:]) == (80, [60, np.inf])
+    assert "(row 8) labelled as a mean, total" in " ".join(summary["warnings"])

@@ -1,8 +1,10 @@
+import json
 import math
 
 import pytest
 from scipy import stats
 
+import bayestimber as bt
 from bayestimber.data.bundled import bundled_root
 from bayestimber.errors import ConvergenceError, InputError
 from bayestimber.modelfiles.load_schema import LoadSpec
@@ -81,3 +83,15 @@ def test_a_fitted_variable_gives_the_posterior_mean_pf(tmp_path):
     assert factor["factor"]["on_p05"] > factor["plug_in"]["on_p05"]
     assert summary["fits"]["strength"]["simulated"]
     assert "simulated pieces" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_grades_recommended_average_is_a_resistance(command, tmp_path):
+    strengths = stats.weibull_min(4, scale=50).rvs(120, random_state=1)
+    (tmp_path / "tests.csv").write_text("\n".join(["strength", *map(str, strengths)]))
+    (tmp_path / "model.toml").write_text(
+        'kind = "reliability"\nlimit_state = "f - 12"\nmethods = ["exact"]\n'
+        'variables.f = { data = "tests.csv", model = "recommended" }'
+    )
+    _, printed, _ = command("run", tmp_path / "model.toml", "--json")
+    expected = bt.analyze(tmp_path / "tests.csv", stress=12).group().recommended.pf.mean
+    assert json.loads(printed)["methods"]["exact"]["pf"] == pytest.approx(expected, rel=0.05)

@@ -21,7 +21,7 @@ def run(command, tmp_path):
 
 def test_a_file_of_measurements_gives_the_librarys_answer(run, tmp_path):
     rows = "".join(f"{i};{value}\n".replace(".", ",") for i, value in enumerate(VALUES))
-    (tmp_path / "tests.csv").write_text(f"id;ratio\n{rows}")
+    (tmp_path / "tests.csv").write_text(f"id;ratio\n{rows}Mean;0,988\n")
     factors = f"""target_pf = [0.01]
         [factors]
         "{NAME}" = {{ law = "weibull", evidence = {{ file = "tests.csv", column = "ratio" }} }}
@@ -33,6 +33,7 @@ def test_a_file_of_measurements_gives_the_librarys_answer(run, tmp_path):
     expected = bt.assess_factors(bt.fit_factors(stated, draws=400), 30 / 50)
     assert status == 0
     assert summary["pf"] == pytest.approx(vars(expected.pf), rel=1e-5)
+    assert "(row 12) labelled as a mean" in summary["warnings"][0]
     assert summary["most_uncertain"] == NAME
     assert summary["targets"][0]["pf"]["mean"] == pytest.approx(0.01)
     assert "<b>" not in (tmp_path / "out" / "report.html").read_text("utf-8")

@@ -51,8 +51,8 @@ def length_effect(beam: BeamCapacity, span: float, probability: float = 0.05) ->
     The approximation is Czmoch's equation 55: what lies above the location goes with
     ``span ** (-1 / shape)``.
     """
-    other = beam.with_span(span)
     own = _quantile(beam, probability)
+    other = beam.with_span(span)
     exact = _quantile(other, probability) / own
     if (weibull := _formula_applies(beam)) is None:
         return Compared(exact, None)
@@ -86,6 +86,8 @@ def tail_approximation(beam: BeamCapacity, stress: ArrayLike) -> Any:
 
 
 def _quantile(beam: BeamCapacity, probability: float) -> float:
+    if not isinstance(beam, BeamCapacity):
+        raise InputError(f"give the result of beam_capacity, not a {type(beam).__name__}")
     if not 0 < checked_probabilities(probability) < 1:
         raise InputError(f"the probability must be between 0 and 1, not {probability:g}")
     if probability >= (most := beam.cdf(np.inf)):

@@ -78,6 +78,8 @@ def calibrate(
         raise InputError(f"unknown rule {rule!r}; choose from {', '.join(_RULES)}")
     if criterion not in _CRITERIA:
         raise InputError(f"unknown criterion {criterion!r}; choose from {', '.join(_CRITERIA)}")
+    if isinstance(cases, DesignCase):
+        raise InputError("a calibration takes a list of cases; for one, use design_for_beta")
     if not cases:
         raise InputError("a calibration needs at least one case")
     tuned = [design_for_beta(case, beta, method) for case in cases]

@@ -20,7 +20,7 @@ from bayestimber.laws.logspace import log_of
 # What lies below the first is an absolute error of Pf, and above the second a relative one.
 _LOWEST, _HIGHEST = 1e-19, 1 - 1e-6
 _LOG_OF_ZERO = -1e4
-_CELLS = 32 * 2 ** np.arange(10)
+_CELLS = [32 * 2**doublings for doublings in range(10)]
 _TOLERANCE = 5e-4
 _LARGEST_CORRECTION = 0.01
 _NEGLIGIBLE = 1e-16
@@ -84,9 +84,11 @@ def _on_lattice(
     top = np.minimum(high, low + level - low.sum(axis=0))[1:]
     margin = high[0] + top.sum(axis=0) - level
     bottom = np.maximum(low[1:], top - margin)
-    step = np.maximum(np.minimum(margin, (top - bottom).sum(axis=0)), 1e-300) / cells
+    # With many factors, each covers only a part of the lattice.
+    steps = cells * math.ceil(len(others) / 3)
+    step = np.maximum(np.minimum(margin, (top - bottom).sum(axis=0)), 1e-300) / steps
 
-    size = cells + 3 * len(laws)
+    size = steps + 3 * len(laws)
     lattice, failed = np.ones((step.size, 1)), np.zeros(step.size)
     for law, first, last in zip(others, top, bottom, strict=True):
         depths = np.linspace(0, 1, cells + 1)[:, None] * (first - last)

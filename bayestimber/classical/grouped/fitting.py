@@ -97,6 +97,10 @@ def fit_classes(classes: ClassCounts, method: str = "likelihood", *, seed: int =
     ConvergenceError
         If the search finds no maximum.
     """
+    if not isinstance(classes, ClassCounts):
+        raise InputError(
+            "fit_classes takes ClassCounts(upper, counts), or weibull_data(name).classes"
+        )
     if method not in _N_PARAMETERS:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(GROUPED_METHODS)}")
     size, filled = _N_PARAMETERS[method], np.count_nonzero(classes.counts)

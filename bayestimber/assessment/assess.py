@@ -91,11 +91,13 @@ def _assess_group(
         return draws | {RECOMMENDED: average.pool(draws)} if average else draws
 
     def predict(exposed: Exposure) -> dict[str, Floats]:
-        return with_average({m: exposed.predict(fit.law, generators[m]) for m, fit in fits.items()})
+        counts = {m: exposed.predict(fit.law, generators[m]) for m, fit in fits.items()}
+        return with_average({model: values.astype(float) for model, values in counts.items()})
 
     checks = []
-    for divisor in CHECK_DIVISORS if p05 and fits else ():
-        exposed = exposure(sample, p05 / divisor)
+    levels = {divisor: p05 / divisor for divisor in CHECK_DIVISORS} if p05 and fits else {}
+    for divisor, level in levels.items():
+        exposed = exposure(sample, level)
         for model, counts in predict(exposed).items():
             seen = exposed.observed
             checks.append(

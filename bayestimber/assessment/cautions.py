@@ -20,14 +20,14 @@ def extrapolation(sample: Sample, load: float | FrozenLaw | None, factor: float)
     """Warn if Pf rests on the models' form alone, because no test came near the load."""
     if load is None:
         return ()
-    fixed = isinstance(load, Real)
-    stress = float(load if fixed else load.isf(1e-3)) / factor
-    what = "the stress" if fixed else "the load"
+    if isinstance(load, int | float | Real):
+        what, stress, typical = "the stress", float(load) / factor, float(load) / factor
+    else:
+        what, stress, typical = "the load", load.isf(1e-3) / factor, load.ppf(0.5) / factor
     if sample.n_broken and stress < _FAR_BELOW * (weakest := sample.upper.min()):
         return (f"{what} is far below the weakest piece ({weakest:.4g}): Pf is an extrapolation",)
     if stress < (proof := sample.truncation.min()):
         return (f"{what} is below the proof stress ({proof:.4g}): Pf is an extrapolation",)
-    typical = float(load if fixed else load.ppf(0.5)) / factor
     if typical > (strongest := sample.lower.max()):
         return (f"{what} is above every stress that was tested ({strongest:.4g}): check its unit",)
     return ()
@@ -69,9 +69,8 @@ def recommendation_doubts(group: GroupResult, demand: Demand) -> tuple[str, ...]
     if len(weighted) > 1 and (shaky := [n for n, f in weighted.items() if f.tail_score.unreliable]):
         doubts.append(f"single weak pieces sway {', '.join(shaky)}, so the weights are rough")
     if (spread := disagreement(group)) and spread[1] > _LARGE_DISAGREEMENT * spread[0]:
-        doubts.append(
-            f"the models with weight disagree: Pf from {spread[0]:.2g} to {spread[1]:.2g}"
-        )
+        factor = f"a factor of {spread[1] / spread[0]:,.0f}" if spread[0] > 1e-6 * spread[1] else ""
+        doubts.append(f"the models with weight disagree on Pf by {factor or 'many powers of ten'}")
     if (pf := group.recommended and group.recommended.pf) and pf.mean > pf.upper:
         doubts.append("a few extreme draws put the mean Pf above its interval")
 

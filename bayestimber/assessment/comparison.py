@@ -1,14 +1,20 @@
 """The fits of one group, scored on one outcome and weighted."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from bayestimber.assessment.averaging import Average, exclusions, pseudo_bma
-from bayestimber.assessment.score import SCORE_PERCENT, TailScore, pointwise_score, scored_outcome
+from bayestimber.assessment.score import (
+    SCORE_PERCENT,
+    TailScore,
+    pointwise_score,
+    scored_outcome,
+    totals,
+)
 from bayestimber.data.sample import Sample
 from bayestimber.errors import InputError
 from bayestimber.inference.fit import Fit
@@ -57,9 +63,7 @@ def weigh(
     if eligible := sorted(by_name.keys() - excluded.keys()):
         shares = pseudo_bma([pointwise[name] for name in eligible])
         weights |= dict(zip(eligible, shares.tolist(), strict=True))
-    with np.errstate(invalid="ignore", over="ignore"):
-        scores = {name: score.total() for name, score in pointwise.items()}
-    return Comparison(by_name, scores, weights, excluded, skipped)
+    return Comparison(by_name, totals(pointwise), weights, excluded, skipped)
 
 
 def _same_pieces(first: Sample, second: Sample) -> bool:
@@ -80,8 +84,9 @@ def compare(fits: Iterable[Fit], percent: float = SCORE_PERCENT) -> pd.DataFrame
     Returns
     -------
     pandas.DataFrame
-        Each model's leave-one-out tail score ``elpd``, its ``se``, and its ``weight`` in the
-        recommendation; the best score first.
+        Each model's leave-one-out tail score ``elpd`` with its ``se``, its ``difference`` from
+        the best with its ``difference_se``, and its ``weight`` in the recommendation. The best
+        score comes first.
     """
     fits = list(fits.values() if isinstance(fits, Mapping) else fits)
     if not fits or not 0 < percent <= 100:
@@ -96,6 +101,6 @@ def compare(fits: Iterable[Fit], percent: float = SCORE_PERCENT) -> pd.DataFrame
     if len({fit.name for fit in fits}) < len(fits):
         raise InputError("compare needs fits of different models")
     comparison = weigh(fits, {}, percent)
-    rows = {n: (s.elpd, s.se, comparison.weights[n]) for n, s in comparison.scores.items()}
-    table = pd.DataFrame.from_dict(rows, orient="index", columns=["elpd", "se", "weight"])
-    return table.sort_values("elpd", ascending=False)
+    scores = {name: asdict(score) for name, score in comparison.scores.items()}
+    table = pd.DataFrame.from_dict(scores, orient="index").drop(columns="unreliable")
+    return table.assign(weight=pd.Series(comparison.weights)).sort_values("elpd", ascending=False)

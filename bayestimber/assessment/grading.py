@@ -131,8 +131,8 @@ def _machine_limits(
         moe = samples[name].moe
         if outside := int(samples[name].count[(moe < low) | (moe > high)].sum()):
             raise InputError(
-                f"--moe-limits {name}: {outside} pieces have an MOE outside {low:g} to {high:g}. If "
-                "they were graded on another measurement, leave out --moe-limits"
+                f"--moe-limits {name}: {outside} pieces have an MOE outside {low:g} to {high:g}. "
+                "If they were graded on another measurement, leave out --moe-limits"
             )
         limits[name] = (low or None, high if high < math.inf else None)
     return limits

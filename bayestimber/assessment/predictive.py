@@ -46,7 +46,7 @@ class Exposure:
 
 
 def countable_stress(sample: Sample, stress: float) -> float:
-    """Return the nearest stress that splits no break's interval, so that failures can be counted."""
+    """Return the nearest stress that splits no break's interval, so failures can be counted."""
     lower, upper = sample.lower[sample.bracketed], sample.upper[sample.bracketed]
     ends = []
     for limits, pick in ((lower, np.min), (upper, np.max)):

@@ -5,7 +5,7 @@ scores its log density below a common cut, and its log survival at the cut above
 out by importance weights from the fit's own likelihood.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,11 +33,15 @@ class TailScore:
     """The expected log predictive density of the tail, and its standard error.
 
     ``unreliable`` counts the tail's pieces whose leave-one-out weights have Pareto k over 0.7.
+    ``difference`` is from the best model's score. Most of ``se`` is shared by all models, so
+    ``difference_se`` is the one that tells whether two differ.
     """
 
     elpd: float
     se: float
-    unreliable: int = 0
+    unreliable: int
+    difference: float
+    difference_se: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +52,24 @@ class PointwiseScore:
     count: Integers
     unreliable: int
 
-    def total(self) -> TailScore:
-        """Sum over the pieces."""
-        elpd = float(self.count @ self.values)
-        spread = self.count @ (self.values - elpd / self.count.sum()) ** 2
-        return TailScore(elpd, float(np.sqrt(spread)), self.unreliable)
+
+def _sum_with_error(values: Floats, count: Integers) -> tuple[float, float]:
+    with np.errstate(invalid="ignore", over="ignore"):
+        total = float(count @ values)
+        return total, float(np.sqrt(count @ (values - total / count.sum()) ** 2))
+
+
+def totals(scores: Mapping[str, PointwiseScore]) -> dict[str, TailScore]:
+    """Sum each model's scores over the pieces, and their differences from the best model's."""
+    sums = {name: _sum_with_error(s.values, s.count) for name, s in scores.items()}
+    best = scores[max(sums, key=lambda name: np.nan_to_num(sums[name][0], nan=-np.inf))]
+    with np.errstate(invalid="ignore"):
+        return {
+            name: TailScore(
+                *sums[name], s.unreliable, *_sum_with_error(s.values - best.values, s.count)
+            )
+            for name, s in scores.items()
+        }
 
 
 def scored_outcome(sample: Sample, percent: float = SCORE_PERCENT) -> Sample:

@@ -3,6 +3,8 @@
 Commands import the library inside their functions, so that ``--help`` is quick.
 """
 
+import atexit
+import gc
 import os
 from collections.abc import Sequence
 
@@ -12,6 +14,7 @@ _THREAD_LIMITS = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -19,6 +22,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # The matrices are small, so threads only compete. One limit set by the user stands for all.
     if not any(name in os.environ for name in _THREAD_LIMITS):
         os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    # The libraries make a million objects that never become garbage. Scanning them again and
+    # again, and once more at exit, would take a quarter of a short run.
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     from bayestimber.cli.exits import clean_exit
 
     with clean_exit():

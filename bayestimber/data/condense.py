@@ -82,7 +82,7 @@ def condense_pairs(
         before, kept = kept.size, kept[weights[kept] > 0]
         if kept.size == before:
             break
-    kept = weights > 0
+    kept = np.flatnonzero(weights)
     return stress[kept], moe[kept], weights[kept]
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pymc as pm
 import xarray as xr
 
-from bayestimber._types import Floats
+from bayestimber._types import Floats, Integers
 from bayestimber.data.likelihood import log_likelihood
 from bayestimber.data.sample import Sample
 from bayestimber.errors import InputError
@@ -60,7 +60,7 @@ class Fit(StrengthPosterior):
     grading: Grading = field(default_factory=Grading)
     grade: MillRunGrade | None = None
     # For a model in which the pieces do not share one law: each record's log likelihood.
-    pointwise: Callable[[Floats], Floats] | None = None
+    pointwise: Callable[[Integers], Floats] | None = None
 
     @property
     def diagnostics(self) -> Diagnostics:
@@ -96,7 +96,7 @@ class Fit(StrengthPosterior):
         return xr.DataTree.from_dict(groups)
 
     @property
-    def _pieces(self) -> Floats:
+    def _pieces(self) -> Integers:
         return np.repeat(np.arange(self.sample.count.size), self.sample.count)
 
     def with_log_likelihood(self) -> xr.DataTree:

@@ -78,7 +78,7 @@ def fit(
     name = parse_model(model)
     if name.family.joint:
         raise InputError(f"{name} fits several groups together; use analyze(data, models=[...])")
-    details = {
+    details: dict[str, Any] = {
         "upper": upper,
         "count": count,
         "truncated_at": truncated_at,

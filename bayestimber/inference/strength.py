@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.errors import InputError
@@ -13,7 +14,7 @@ from bayestimber.laws.failure import log_failure_probability
 from bayestimber.laws.logspace import beta_from_log_pf
 
 
-def over_draws(values: Floats, name: str, *dims: str) -> xr.DataArray:
+def over_draws(values: ArrayLike, name: str, *dims: str) -> xr.DataArray:
     """Label values whose first axis is the draws, as ArviZ expects them."""
     shaped = np.asarray(values).reshape(CHAINS, -1, *np.shape(values)[1:])
     coords = {"chain": np.arange(CHAINS), "draw": np.arange(shaped.shape[1])}

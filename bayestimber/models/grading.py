@@ -54,7 +54,7 @@ def mill_run_inputs(problem: Problem, detail: int | None) -> Inputs:
     moe = run.moe[np.isfinite(run.moe)]
     if moe.size:
         inputs |= {
-            "typical_moe": moe.mean(),
+            "typical_moe": np.asarray(moe.mean()),
             "rough_moe_cv": np.maximum(moe.std() / moe.mean(), 0.02),
         }
     limits = np.array(

@@ -5,7 +5,7 @@ import pymc as pm
 from bayestimber.laws.graded import limit_score
 from bayestimber.laws.mill_run import Component, MillRunGrade, Stiffness
 from bayestimber.laws.weibull import Weibull
-from bayestimber.models import graph, grading
+from bayestimber.models import grading, graph
 from bayestimber.models.family import Draws, Family, Inputs, Problem
 from bayestimber.models.priors import RHO, SCALE, SHAPE, Priors
 from bayestimber.models.weibull import shape_variable

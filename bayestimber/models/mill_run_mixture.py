@@ -12,7 +12,7 @@ import pytensor.tensor as pt
 from bayestimber.laws.graded import OPEN_LIMIT
 from bayestimber.laws.mill_run import Component, MillRunGrade, Stiffness
 from bayestimber.laws.normal import PositiveNormal
-from bayestimber.models import graph, grading
+from bayestimber.models import grading, graph
 from bayestimber.models.family import Draws, Family, Inputs, Problem
 from bayestimber.models.priors import CV, RHO, SCALE, Prior, Priors, Tensor
 

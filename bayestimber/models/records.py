@@ -8,7 +8,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from bayestimber._types import Floats
+from bayestimber._types import Booleans, Floats, Integers
 from bayestimber.data.condense import condense, condense_pairs, merge_ties
 from bayestimber.data.sample import Sample
 from bayestimber.models.family import Inputs, Problem
@@ -87,12 +87,14 @@ def _terms(
 
 
 def _reduce(
-    columns: dict[str, Floats], count: Floats, rows: Floats, detail: int | None
+    columns: dict[str, Floats], pieces: Integers, rows: Booleans, detail: int | None
 ) -> dict[str, Floats]:
-    values, count = merge_ties([v[rows] for v in columns.values()], count[rows].astype(float))
+    values, count = merge_ties([v[rows] for v in columns.values()], pieces[rows].astype(float))
     if detail is not None and "upper" not in columns:
-        reducer = condense_pairs if "moe" in columns else condense
-        *values, count = reducer(*values, count, detail)
+        if "moe" in columns:
+            values[0], values[1], count = condense_pairs(values[0], values[1], count, detail)
+        else:
+            values[0], count = condense(values[0], count, detail)
     return dict(zip(columns, values, strict=True)) | {"count": count}
 
 

@@ -23,18 +23,22 @@ def test_fits_of_different_outcomes_are_not_ranked():
 
 def test_full_and_tail_fits_are_scored_on_one_outcome():
     table = bt.compare(
-        bt.fit(STRENGTHS, model) for model in ("weibull", "weibull@40", "weibull@20")
+        [bt.fit(STRENGTHS, model) for model in ("weibull", "weibull@40", "weibull@20")], 20
     )
     law = stats.weibull_min(4, scale=50)
     under_truth = law.logpdf(STRENGTHS[:80]).sum() + 320 * law.logsf(STRENGTHS[79])
     np.testing.assert_allclose(table.elpd, under_truth, atol=4)
     assert table.weight.sum() == pytest.approx(1)
+    np.testing.assert_allclose(table.difference, table.elpd - table.elpd.max(), atol=1e-9)
+    assert 0 < table.difference_se.max() < table.se.min() / 5
 
 
-def test_left_out_scores_match_refitting():
+def test_left_out_scores_match_refitting(monkeypatch):
+    # With the usual number of draws, the Monte Carlo error would be as large as the tolerance.
+    monkeypatch.setattr("bayestimber.assessment.score._DRAWS", 40_000)
     values = STRENGTHS[::10]
-    fit = bt.fit(values)
-    scores = pointwise_score(fit, scored_outcome(fit.sample)).values
+    fit = bt.fit(values, draws=40_000)
+    scores = pointwise_score(fit, scored_outcome(fit.sample, 20)).values
     for piece in (0, 3, 20, 39):
         law = bt.fit(np.delete(values, piece), draws=20_000).law
         exact = law.pdf(values[piece]) if piece < 8 else law.sf(values[7])

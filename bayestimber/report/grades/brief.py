@@ -11,7 +11,8 @@ from bayestimber.report.grades import tables, words
 
 _KEY = (
     "Predicted: failures below the stress, with * if the count seen is outside the interval. Tail "
-    "score: the leave-one-out log score of the weak pieces ± its standard error; higher is better. "
+    "score: the leave-one-out log score of the weak pieces, less the best model's, ± the standard "
+    "error of that difference. "
     "ML, LS: maximum likelihood, least squares. A mill-run or pseudo-truncated model's parameters "
     "describe the whole run, not the grade."
 )

@@ -146,8 +146,8 @@ def _grade(findings: Findings, group: GroupResult, geometry: BendingGeometry | N
     answer = present([verdict[0].upper() + verdict[1:], *map(Caveat, doubts)])
     comparison = (
         "The models compared. Predicted counts the failures below the stress, and * marks a count "
-        "seen outside its interval. A higher tail score is better. Its standard error is mostly "
-        "shared by the models, so much smaller differences count."
+        "seen outside its interval. The best model's tail score is shown, and each other's "
+        "difference from it with the standard error of that difference."
     )
     weibull = (
         "The Weibull posteriors, beside censored maximum likelihood (ML) and least squares on the "

@@ -7,6 +7,7 @@ import numpy as np
 from bayestimber.assessment.averaging import RECOMMENDED
 from bayestimber.assessment.findings import Findings
 from bayestimber.assessment.results import Answer, Check, GroupResult, LoadCheck
+from bayestimber.assessment.score import TailScore
 from bayestimber.classical.characteristic import CONFIDENCE, BendingGeometry, characteristic_values
 from bayestimber.inference.estimate import Estimate
 from bayestimber.models.registry import parse_model
@@ -89,6 +90,12 @@ def describe_group(findings: Findings, group: GroupResult) -> str:
     return text
 
 
+def _score(score: TailScore) -> str:
+    if score.difference == 0:
+        return f"best ({score.elpd:.1f})"
+    return f"{score.difference:.1f} ± {score.difference_se:.1f}"
+
+
 def comparison(group: GroupResult, caption: str = "", wide: bool = False) -> Table:
     """Return each model's answer, score and weight. A ``wide`` table has p05's interval too."""
     rows = []
@@ -100,7 +107,7 @@ def comparison(group: GroupResult, caption: str = "", wide: bool = False) -> Tab
                 estimate(answer.p05) if wide else number(answer.p05.mean),
                 *_risk(answer),
                 _count(answer.predicted_failures, group.observed_failures),
-                f"{fit.tail_score.elpd:.1f} ± {fit.tail_score.se:.1f}" if fit else "",
+                _score(fit.tail_score) if fit else "",
                 (DASH if fit.excluded else f"{fit.weight:.2f}") if fit else "",
             ]
         )

@@ -5,8 +5,11 @@ import sys
 import textwrap
 import types
 from pathlib import Path
+from unittest import mock
 
 import pytest
+
+from bayestimber.models.registry import FAMILIES
 
 ROOT = Path(__file__).resolve().parents[1]
 BLOCK = re.compile(r"^( *)```python[^\n]*\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
@@ -41,8 +44,10 @@ def test_examples_run(page, tmp_path, monkeypatch):
     module = types.ModuleType("example")
     monkeypatch.setitem(sys.modules, "example", module)
     try:
-        for source in examples(text):
-            exec(compile(source, str(page), "exec"), vars(module))
+        # One page registers a family of its own.
+        with mock.patch.dict(FAMILIES):
+            for source in examples(text):
+                exec(compile(source, str(page), "exec"), vars(module))
     finally:
         if pyplot := sys.modules.get("matplotlib.pyplot"):
             pyplot.close("all")

@@ -12,7 +12,7 @@ from scipy import optimize, special
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.assessment.cautions import extrapolation
 from bayestimber.classical.design.methods import check_target
-from bayestimber.classical.reliability import reliability_index
+from bayestimber.classical.reliability.index import reliability_index
 from bayestimber.errors import InputError
 from bayestimber.laws.base import StrengthLaw
 from bayestimber.laws.derived import check_law

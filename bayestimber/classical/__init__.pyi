@@ -6,6 +6,10 @@ from .beams.effects import length_effect as length_effect
 from .beams.effects import tail_approximation as tail_approximation
 from .beams.jcss import jcss_beam_capacity as jcss_beam_capacity
 from .beams.simulation import simulate_capacity as simulate_capacity
+from .borrowed import ClassCounts as ClassCounts
+from .borrowed import maximum_load as maximum_load
+from .borrowed import sum_of_loads as sum_of_loads
+from .borrowed import weibull_data as weibull_data
 from .characteristic import BendingGeometry as BendingGeometry
 from .characteristic import characteristic_values as characteristic_values
 from .design.calibration import calibrate as calibrate
@@ -21,15 +25,11 @@ from .factors.methods import product as product
 from .factors.moments import product_moments as product_moments
 from .factors.moments import variance_shares as variance_shares
 from .goodness import goodness_of_fit as goodness_of_fit
-from .grouped import ClassCounts as ClassCounts
-from .grouped import weibull_data as weibull_data
 from .grouped.fitting import fit_classes as fit_classes
 from .grouped.forms import BoundedWeibull as BoundedWeibull
 from .grouped.forms import WeakestLink as WeakestLink
 from .grouped.forms import standardized_weibull as standardized_weibull
 from .grouped.forms import weibull_from_moments as weibull_from_moments
 from .grouped.ungrouped import weibull3_mle as weibull3_mle
-from .reliability import maximum_load as maximum_load
-from .reliability import sum_of_loads as sum_of_loads
 from .reliability.index import reliability_index as reliability_index
 from .reliability.result import Reliability as Reliability

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bayestimber.data import limits
-from bayestimber.data.column import Column, as_cells
-from bayestimber.data.records import build_sample
 from bayestimber.data.sample import Sample
+from bayestimber.data.tables import limits
+from bayestimber.data.tables.column import Column, as_cells
+from bayestimber.data.tables.records import build_sample
 from bayestimber.errors import InputError
 
 

@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 
 from bayestimber._types import Floats
-from bayestimber.data import roles
 from bayestimber.data.beam_tests import METRES_PER_UNIT, Beam, BeamTests
-from bayestimber.data.cells import counted, listing, quote
-from bayestimber.data.column import Column
 from bayestimber.data.knots import KnotRecords, knot_counts, knots_by_beam, within_span
-from bayestimber.data.records import build_sample, checked_number
-from bayestimber.data.remarks import scale_warnings
-from bayestimber.data.selection import without_summary_rows
-from bayestimber.data.table import Table, read_table
-from bayestimber.data.units import same_unit
+from bayestimber.data.tables import roles
+from bayestimber.data.tables.cells import counted, listing, quote
+from bayestimber.data.tables.column import Column
+from bayestimber.data.tables.records import build_sample, checked_number
+from bayestimber.data.tables.remarks import scale_warnings
+from bayestimber.data.tables.selection import without_summary_rows
+from bayestimber.data.tables.table import Table, read_table
+from bayestimber.data.tables.units import same_unit
 from bayestimber.errors import InputError
 from bayestimber.laws.moment_diagram import (
     LOADINGS,

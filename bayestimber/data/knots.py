@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from bayestimber._types import Booleans, Floats
-from bayestimber.data.cells import counted, listing, quote
-from bayestimber.data.column import Column
+from bayestimber.data.tables.cells import counted, listing, quote
+from bayestimber.data.tables.column import Column
 
 _MOST_KNOTS = 500
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from bayestimber.data.cells import fold
-from bayestimber.data.table import Table, read_table
+from bayestimber.data.tables.cells import fold
+from bayestimber.data.tables.table import Table, read_table
 from bayestimber.errors import InputError
 
 

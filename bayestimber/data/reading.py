@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from bayestimber.data import remarks, roles
-from bayestimber.data.assignment import (
+from bayestimber.data.dataset import UNGROUPED, Dataset
+from bayestimber.data.tables import remarks, roles
+from bayestimber.data.tables.assignment import (
     Names,
     free_columns,
     keep_pieces,
@@ -15,13 +16,12 @@ from bayestimber.data.assignment import (
     place_status,
     several_names,
 )
-from bayestimber.data.cells import fold, tidy
-from bayestimber.data.dataset import UNGROUPED, Dataset
-from bayestimber.data.grouping import Grouping, group_rows
-from bayestimber.data.records import build_sample
-from bayestimber.data.selection import Where, parse_where, select_where
-from bayestimber.data.table import ColumnName, read_table
-from bayestimber.data.units import same_unit
+from bayestimber.data.tables.cells import fold, tidy
+from bayestimber.data.tables.grouping import Grouping, group_rows
+from bayestimber.data.tables.records import build_sample
+from bayestimber.data.tables.selection import Where, parse_where, select_where
+from bayestimber.data.tables.table import ColumnName, read_table
+from bayestimber.data.tables.units import same_unit
 from bayestimber.errors import InputError
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 from bayestimber.data.beam_tests import BeamTests
-from bayestimber.data.cells import counted
+from bayestimber.data.tables.cells import counted
 from bayestimber.errors import InputError
 from bayestimber.inference.doubts import FEWEST_BREAKS, prior_dominates, sampling_doubts
 from bayestimber.inference.engine import DRAWS, Posterior, Sampling, sample_posterior

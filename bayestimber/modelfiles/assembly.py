@@ -9,7 +9,7 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, model_validator
 from bayestimber.errors import InputError
 from bayestimber.laws.assembly import MOST_MEMBERS
 from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Strict
-from bayestimber.report.assembly import assembly_document
+from bayestimber.report.kinds.assembly import assembly_document
 from bayestimber.studies.assembly import AssemblyTrials, assembly_rates
 
 _MOST_CASES = 60

@@ -9,11 +9,19 @@ from pydantic import NonNegativeInt, PositiveFloat, model_validator
 from scipy import special
 
 from bayestimber._types import Floats
-from bayestimber.classical import beams
+from bayestimber.classical.beams.capacity import BeamCapacity, beam_capacity
+from bayestimber.classical.beams.effects import (
+    characteristic_capacity,
+    configuration_factor,
+    length_effect,
+    tail_approximation,
+)
+from bayestimber.classical.beams.jcss import jcss_beam_capacity
+from bayestimber.classical.beams.simulation import simulate_capacity
 from bayestimber.errors import InputError
 from bayestimber.laws.moment_diagram import Loading, checked_span
 from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Strict
-from bayestimber.report.beam_capacity import capacity_document
+from bayestimber.report.kinds.beam_capacity import capacity_document
 
 _SET_BY_JCSS = {"zone_strength", "intensity", "zones", "clear_wood", "zone_fraction", "correlation"}
 _NO_RISK = (
@@ -91,7 +99,7 @@ class Spec(ModelFile):
             beam.with_span(span)
         return self
 
-    def beam(self) -> beams.BeamCapacity:
+    def beam(self) -> BeamCapacity:
         """Return the capacity law that the file describes."""
         span = checked_span(self.span)
         load = loading(self.load, self.moment, span)
@@ -100,11 +108,11 @@ class Spec(ModelFile):
                 raise InputError(f"[jcss] settles {', '.join(extra)}; remove one or the other")
             if self.unit not in (None, "MPa") or self.length_unit not in (None, "m"):
                 raise InputError("[jcss] holds only for unit = 'MPa' and length_unit = 'm'")
-            return beams.jcss_beam_capacity(span=span, load=load, **self.jcss.model_dump())
+            return jcss_beam_capacity(span=span, load=load, **self.jcss.model_dump())
         if self.zone_strength is None or self.intensity is None:
             raise InputError("give intensity and a [zone_strength] table, or a [jcss] table")
         given = self.intensity
-        return beams.beam_capacity(
+        return beam_capacity(
             self.zone_strength.frozen(),
             given.function("intensity", span) if isinstance(given, AlongSpan) else given,
             span,
@@ -119,7 +127,7 @@ class Spec(ModelFile):
 def run(spec: Spec, context: Context) -> Outcome:
     """Compute the capacity, and how other loadings and spans change it."""
     beam = spec.beam()
-    p05 = beams.characteristic_capacity(beam)
+    p05 = characteristic_capacity(beam)
     others = [beam.with_load(load) for load in spec.other_loads]
     loadings = {loaded.diagram.name: loaded for loaded in [beam, *others]}
     summary = {
@@ -135,16 +143,16 @@ def run(spec: Spec, context: Context) -> Outcome:
         "loads": [
             {
                 "load": name,
-                "p05": asdict(beams.characteristic_capacity(loaded)),
-                "factor": asdict(beams.configuration_factor(loaded)),
+                "p05": asdict(characteristic_capacity(loaded)),
+                "factor": asdict(configuration_factor(loaded)),
             }
             for name, loaded in loadings.items()
         ],
         "spans": [
             {
                 "span": span,
-                "p05": beams.characteristic_capacity(beam.with_span(span)).exact,
-                "factor": asdict(beams.length_effect(beam, span)),
+                "p05": characteristic_capacity(beam.with_span(span)).exact,
+                "factor": asdict(length_effect(beam, span)),
             }
             for span in spec.other_spans
         ],
@@ -154,20 +162,20 @@ def run(spec: Spec, context: Context) -> Outcome:
     return Outcome(summary, capacity_document(spec.title or "Beam capacity", beam, summary))
 
 
-def _at_stress(beam: beams.BeamCapacity, stress: float) -> dict[str, Any]:
+def _at_stress(beam: BeamCapacity, stress: float) -> dict[str, Any]:
     pf = float(beam.cdf(stress))
     return {
         "stress": stress,
         "pf": pf,
         "beta": float(-special.ndtri(pf)) if 0 < pf < 1 else None,
-        "pf_approximate": float(beams.tail_approximation(beam, stress)),
+        "pf_approximate": float(tail_approximation(beam, stress)),
     }
 
 
 def _simulated(
-    beam: beams.BeamCapacity, settings: Simulation, stresses: tuple[float, ...]
+    beam: BeamCapacity, settings: Simulation, stresses: tuple[float, ...]
 ) -> dict[str, Any]:
-    simulated = beams.simulate_capacity(beam, **settings.model_dump())
+    simulated = simulate_capacity(beam, **settings.model_dump())
 
     def estimate(value: float, interval: tuple[float, float]) -> dict[str, float]:
         return {"value": float(value), "lower": float(interval[0]), "upper": float(interval[1])}

@@ -20,7 +20,7 @@ from bayestimber.laws.moment_diagram import Loading, checked_span, moment_diagra
 from bayestimber.modelfiles.beam_capacity import AlongSpan, loading
 from bayestimber.modelfiles.load_schema import LoadSpec, law_or_number
 from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Strict
-from bayestimber.report.beam_fit import beam_fit_document
+from bayestimber.report.kinds.beam_fit import beam_fit_document
 
 _MOST_DEFAULT_PREDICTIONS = 6
 

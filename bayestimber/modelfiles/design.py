@@ -4,9 +4,10 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from bayestimber.classical.design import DesignCase, design_by_factor, design_for_beta
+from bayestimber.classical.design.case import DesignCase
 from bayestimber.classical.design.comparison import compare_methods
-from bayestimber.classical.reliability import parse_expression
+from bayestimber.classical.design.methods import design_by_factor, design_for_beta
+from bayestimber.classical.reliability.expression import parse_expression
 from bayestimber.errors import InputError
 from bayestimber.modelfiles.formula_schema import (
     CorrelationSpec,
@@ -16,7 +17,7 @@ from bayestimber.modelfiles.formula_schema import (
 )
 from bayestimber.modelfiles.load_schema import LoadSpec, law_or_number
 from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Strict
-from bayestimber.report.design import design_document, design_summary
+from bayestimber.report.kinds.design import design_document, design_summary
 
 
 class Published(Strict):

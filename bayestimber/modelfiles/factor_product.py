@@ -5,20 +5,22 @@ from typing import Annotated, Any
 from pydantic import Field, PositiveFloat
 from scipy import stats
 
-from bayestimber.classical.factors import (
+from bayestimber.classical.factors.comparison import (
+    DEFAULT_METHODS,
     Approximation,
+    compare_products,
+)
+from bayestimber.classical.factors.distribution import (
+    LEAST_FAILURES,
+    LEAST_PF,
     Product,
     RandomProduct,
-    compare_products,
-    product_moments,
-    variance_shares,
 )
-from bayestimber.classical.factors.comparison import DEFAULT_METHODS
-from bayestimber.classical.factors.distribution import LEAST_FAILURES, LEAST_PF
 from bayestimber.classical.factors.methods import DEFAULT_DRAWS, MOST_CLASSES, MOST_DRAWS
+from bayestimber.classical.factors.moments import product_moments, variance_shares
 from bayestimber.errors import InputError
 from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Strict
-from bayestimber.report.factor_product import product_document
+from bayestimber.report.kinds.factor_product import product_document
 
 _LEVELS = (0.001, 0.01, 0.05)
 

@@ -7,24 +7,22 @@ import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
 from bayestimber._types import Floats
-from bayestimber.classical.grouped import (
+from bayestimber.classical.grouped.fitting import (
     GROUPED_METHODS,
-    BoundedWeibull,
-    ClassCounts,
     GroupedFit,
-    WeakestLink,
+    described,
     fit_classes,
-    weibull_data,
 )
-from bayestimber.classical.grouped.fitting import described
-from bayestimber.classical.grouped.forms import TwoComponents
-from bayestimber.data.column import Column
-from bayestimber.data.selection import without_summary_rows
-from bayestimber.data.table import read_table
+from bayestimber.classical.grouped.forms import BoundedWeibull, TwoComponents, WeakestLink
+from bayestimber.data.class_counts import ClassCounts
+from bayestimber.data.tables.column import Column
+from bayestimber.data.tables.selection import without_summary_rows
+from bayestimber.data.tables.table import read_table
+from bayestimber.data.weibull_1951 import weibull_data
 from bayestimber.errors import ConvergenceError, InputError
 from bayestimber.modelfiles.problems import suggestion
 from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Strict
-from bayestimber.report.grouped_fit import grouped_document
+from bayestimber.report.kinds.grouped_fit import grouped_document
 
 
 class Data(Strict):

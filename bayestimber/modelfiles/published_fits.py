@@ -10,8 +10,8 @@ from bayestimber.data.published_fits import read_failure_counts, read_fits, read
 from bayestimber.errors import InputError
 from bayestimber.laws.loads import RandomLoad
 from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Strict
+from bayestimber.report.kinds.published_fits import published_fits_document
 from bayestimber.report.output import write_csv
-from bayestimber.report.published_fits import published_fits_document
 from bayestimber.studies.published import failures_under_loads, predicted_failures
 
 

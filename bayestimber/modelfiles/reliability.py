@@ -4,7 +4,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from bayestimber.classical.reliability import parse_expression, reliability_index
+from bayestimber.classical.reliability.expression import parse_expression
+from bayestimber.classical.reliability.index import reliability_index
 from bayestimber.classical.reliability.variables import NamedFunction
 from bayestimber.errors import ConvergenceError, InputError
 from bayestimber.laws.predictive import mean_law
@@ -18,7 +19,7 @@ from bayestimber.modelfiles.formula_schema import (
 from bayestimber.modelfiles.load_schema import LoadSpec, law_or_number
 from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Strict
 from bayestimber.report.document import Block, Caveat, Document, Paragraph
-from bayestimber.report.reliability import (
+from bayestimber.report.kinds.reliability import (
     reliability_blocks,
     reliability_summary,
     resistance_section,

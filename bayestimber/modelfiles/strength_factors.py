@@ -11,8 +11,8 @@ from pydantic import Discriminator, Field, NonNegativeInt, PositiveFloat, Tag, m
 from bayestimber.assessment.factors import FactorAssessment, assess_factors
 from bayestimber.assessment.resistance import few_draws
 from bayestimber.classical.factors.distribution import LEAST_PF
-from bayestimber.data.selection import without_summary_rows
-from bayestimber.data.table import Table, read_table
+from bayestimber.data.tables.selection import without_summary_rows
+from bayestimber.data.tables.table import Table, read_table
 from bayestimber.errors import InputError
 from bayestimber.inference.engine import DRAWS
 from bayestimber.inference.estimate import INTERVAL, Estimate
@@ -23,7 +23,7 @@ from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, 
 from bayestimber.models.priors import Prior
 from bayestimber.models.strength_factors import Factor
 from bayestimber.report.formatting import interval
-from bayestimber.report.strength_factors import factors_document
+from bayestimber.report.kinds.strength_factors import factors_document
 
 type Parameter = float | tuple[float, float] | None
 

@@ -14,8 +14,8 @@ from bayestimber.errors import InputError
 from bayestimber.modelfiles.analysis import PriorSpec, stated_priors
 from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Strict
 from bayestimber.modelfiles.truth_schema import TruthSpec
+from bayestimber.report.kinds.study import study_documents
 from bayestimber.report.output import remove, write_csv
-from bayestimber.report.study import study_documents
 from bayestimber.studies.executors import open_executor
 from bayestimber.studies.plan import RECOMMENDED
 from bayestimber.studies.published import match_rmse, recompute_rmse

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from bayestimber.classical.beams import BeamCapacity, beam_capacity
+from bayestimber.classical.beams.capacity import BeamCapacity, beam_capacity
 from bayestimber.classical.beams.sampling import Dependence, draw_beams
 from bayestimber.data.beam_tests import BeamTests
 from bayestimber.data.beams import read_beams

@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, special, stats
 
 from bayestimber.assessment.resistance import assess_resistance, predictive_law
-from bayestimber.classical.reliability import reliability_index
+from bayestimber.classical.reliability.index import reliability_index
 from bayestimber.errors import InputError
 from bayestimber.inference.fitting import fit
 from bayestimber.laws.combined_loads import maximum_load, sum_of_loads

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from bayestimber.data import limits
 from bayestimber.data.reading import read
+from bayestimber.data.tables import limits
 from bayestimber.errors import InputError
 
 INF = np.inf

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from bayestimber.classical.beams import beam_capacity
+from bayestimber.classical.beams.capacity import beam_capacity
 from bayestimber.data.beams import read_beams
 from bayestimber.errors import InputError
 from bayestimber.inference.beams import fit_beams

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from bayestimber.classical.beams import beam_capacity
+from bayestimber.classical.beams.capacity import beam_capacity
 from bayestimber.laws.failure import log_failure_probability
 from bayestimber.laws.moment_diagram import LOADINGS, moment_diagram
 from bayestimber.laws.weak_zone import WeakZoneLaw

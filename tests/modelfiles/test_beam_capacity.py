@@ -4,7 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 from scipy import stats
 
-from bayestimber.classical.beams import beam_capacity
+from bayestimber.classical.beams.capacity import beam_capacity
 from bayestimber.errors import InputError
 from bayestimber.modelfiles.runner import run
 from bayestimber.report.figures.beams import plot_length_effect, plot_simulated_beam

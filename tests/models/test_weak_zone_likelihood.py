@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from bayestimber.classical.beams import beam_capacity
+from bayestimber.classical.beams.capacity import beam_capacity
 from bayestimber.data.beam_tests import Beam, BeamTests
 from bayestimber.inference.program import Target
 from bayestimber.laws.moment_diagram import moment_diagram

@@ -11,7 +11,8 @@ from functools import cache
 from scipy import optimize
 
 from bayestimber.classical.design.case import DesignCase
-from bayestimber.classical.reliability import Reliability, reliability_index
+from bayestimber.classical.reliability.index import reliability_index
+from bayestimber.classical.reliability.result import Reliability
 from bayestimber.errors import ConvergenceError, InputError
 
 _LARGEST_LOG_K = math.log(1e4)

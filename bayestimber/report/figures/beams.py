@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bayestimber._types import Floats
-from bayestimber.classical.beams import BeamCapacity
+from bayestimber.classical.beams.capacity import BeamCapacity
 from bayestimber.classical.beams.sampling import Dependence, draw_beams, seeded
 from bayestimber.laws.moment_diagram import STANDARD_LOADINGS, checked_span
 from bayestimber.report.figures import style

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bayestimber._types import Floats
-from bayestimber.classical.factors import ProductComparison
+from bayestimber.classical.factors.comparison import ProductComparison
 from bayestimber.classical.factors.distribution import LEAST_PF
 from bayestimber.report.figures.style import PALETTE, axes
 

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bayestimber.classical.grouped import GroupedFit
-from bayestimber.classical.grouped.fitting import plot_points
+from bayestimber.classical.grouped.fitting import GroupedFit, plot_points
 from bayestimber.report.figures.style import PALETTE, axes, literal
 
 if TYPE_CHECKING:

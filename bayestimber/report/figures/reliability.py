@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import cycle
 from typing import TYPE_CHECKING
 
-from bayestimber.classical.design import Calibration
-from bayestimber.classical.reliability import Reliability
+from bayestimber.classical.design.calibration import Calibration
+from bayestimber.classical.reliability.result import Reliability
 from bayestimber.errors import InputError
 from bayestimber.report.figures.style import PALETTE, axes, literal
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
 from bayestimber.classical import beams
-from bayestimber.classical.beams import beam_capacity
+from bayestimber.classical.beams.capacity import beam_capacity
 from bayestimber.errors import InputError
 from bayestimber.laws.moment_diagram import LOADINGS
 

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from bayestimber.classical.beams import beam_capacity, jcss_beam_capacity, simulate_capacity
+from bayestimber.classical.beams.capacity import beam_capacity
+from bayestimber.classical.beams.jcss import jcss_beam_capacity
 from bayestimber.classical.beams.sampling import Dependence, draw_beams
+from bayestimber.classical.beams.simulation import simulate_capacity
 from bayestimber.errors import InputError
 from bayestimber.laws.moment_diagram import LOADINGS
 

@@ -6,13 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special, stats
 
-from bayestimber.classical.design import (
-    DesignCase,
-    calibrate,
-    design_by_alpha,
-    design_by_factor,
-    design_for_beta,
-)
+from bayestimber.classical.design.calibration import calibrate
+from bayestimber.classical.design.case import DesignCase
+from bayestimber.classical.design.methods import design_by_alpha, design_by_factor, design_for_beta
 from bayestimber.errors import InputError
 
 CVS = np.array([(0.05, 0.05), (0.1, 0.15), (0.15, 0.05)])

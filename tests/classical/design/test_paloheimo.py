@@ -6,13 +6,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from bayestimber.classical.design import (
-    DesignCase,
-    design_by_alpha,
-    design_by_factor,
-    design_for_beta,
-)
-from bayestimber.classical.reliability import parse_expression, reliability_index
+from bayestimber.classical.design.case import DesignCase
+from bayestimber.classical.design.methods import design_by_alpha, design_by_factor, design_for_beta
+from bayestimber.classical.reliability.expression import parse_expression
+from bayestimber.classical.reliability.index import reliability_index
 from bayestimber.data.bundled import bundled_root
 
 BETA = 4.65

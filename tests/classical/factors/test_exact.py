@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
-from bayestimber.classical.factors import product
+from bayestimber.classical.factors.methods import product
 from bayestimber.errors import InputError
 
 TAIL = np.array([1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-4, 1e-2, 0.2, 0.5, 0.9])

@@ -5,13 +5,9 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from bayestimber.classical.factors import (
-    PRODUCT_METHODS,
-    compare_products,
-    product,
-    product_moments,
-    variance_shares,
-)
+from bayestimber.classical.factors.comparison import compare_products
+from bayestimber.classical.factors.methods import PRODUCT_METHODS, product
+from bayestimber.classical.factors.moments import product_moments, variance_shares
 from bayestimber.classical.factors.simulation import in_classes
 from bayestimber.errors import InputError
 

@@ -5,19 +5,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from bayestimber.classical.grouped import (
+from bayestimber.classical.grouped.chi_square import chi_square
+from bayestimber.classical.grouped.fitting import described, fit_classes
+from bayestimber.classical.grouped.forms import (
     BoundedWeibull,
-    ClassCounts,
+    TwoComponents,
     WeakestLink,
-    chi_square,
-    fit_classes,
     standardized_weibull,
-    weibull_data,
     weibull_from_moments,
 )
-from bayestimber.classical.grouped.fitting import described
-from bayestimber.classical.grouped.forms import TwoComponents
 from bayestimber.data.bundled import bundled_root
+from bayestimber.data.class_counts import ClassCounts
+from bayestimber.data.weibull_1951 import weibull_data
 from bayestimber.errors import InputError
 
 SIMPLE = ["bofors_steel", "fly_ash", "indian_cotton"]

@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from bayestimber.classical.grouped import weibull3_mle, weibull_data
+from bayestimber.classical.grouped.ungrouped import weibull3_mle
 from bayestimber.data.sample import Sample
+from bayestimber.data.weibull_1951 import weibull_data
 from bayestimber.errors import InputError
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bayestimber.classical.reliability import parse_expression
+from bayestimber.classical.reliability.expression import parse_expression
 from bayestimber.errors import InputError
 
 

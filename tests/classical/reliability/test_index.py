@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
-from bayestimber.classical.reliability import reliability_index
+from bayestimber.classical.reliability.index import reliability_index
 from bayestimber.errors import ConvergenceError, InputError
 from bayestimber.laws.combined_loads import sum_of_loads
 from bayestimber.laws.named import law_from_moments as law

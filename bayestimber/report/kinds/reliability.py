@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bayestimber.classical.reliability import Reliability
+from bayestimber.classical.reliability.result import Reliability
 from bayestimber.report.document import Block, Caveat, Figure, Paragraph, Section, Table
 from bayestimber.report.figures.reliability import plot_sensitivities
 from bayestimber.report.figures.resistance import plot_beta_posterior

@@ -3,7 +3,7 @@
 import re
 from enum import IntEnum
 
-from bayestimber.data.cells import is_blank
+from bayestimber.data.tables.cells import is_blank
 
 
 class Status(IntEnum):

@@ -5,9 +5,9 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from bayestimber.report.document import Block, Caveat, Document, Figure, Paragraph, Section, Table
-from bayestimber.report.factor_product import exact_pf
 from bayestimber.report.figures.strength_factors import plot_factor_influence, plot_safety_factor
 from bayestimber.report.formatting import DASH, interval, number, probability
+from bayestimber.report.kinds.factor_product import exact_pf
 
 if TYPE_CHECKING:
     from bayestimber.assessment.factors import FactorAssessment

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from bayestimber.classical.beams import BeamCapacity
+from bayestimber.classical.beams.capacity import BeamCapacity
 from bayestimber.report.document import Block, Caveat, Document, Figure, Paragraph, Section, Table
 from bayestimber.report.figures.beams import (
     plot_beam_capacity,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from bayestimber.classical.factors import ProductComparison
+from bayestimber.classical.factors.comparison import ProductComparison
 from bayestimber.classical.factors.distribution import LEAST_PF
 from bayestimber.report.document import Block, Caveat, Document, Figure, Paragraph, Table
 from bayestimber.report.figures.factors import plot_product_errors, plot_product_tail

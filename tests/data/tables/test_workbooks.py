@@ -6,8 +6,8 @@ import pytest
 import xlwt
 from odf import opendocument, table, text
 
-from bayestimber.data import limits
 from bayestimber.data.reading import read
+from bayestimber.data.tables import limits
 from bayestimber.errors import InputError
 
 ROWS = [

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayestimber.data.cells import listing, quote
-from bayestimber.data.column import Column
-from bayestimber.data.numerals import parse_numeral
-from bayestimber.data.status import Status
-from bayestimber.data.table import Table
-from bayestimber.data.units import split_unit
+from bayestimber.data.tables.cells import listing, quote
+from bayestimber.data.tables.column import Column
+from bayestimber.data.tables.numerals import parse_numeral
+from bayestimber.data.tables.status import Status
+from bayestimber.data.tables.table import Table
+from bayestimber.data.tables.units import split_unit
 from bayestimber.errors import InputError
 
 _STRENGTH = re.compile(

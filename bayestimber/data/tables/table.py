@@ -12,15 +12,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayestimber._types import Booleans, Floats
-from bayestimber.data import limits
-from bayestimber.data.cells import fold, listing, quote, tidy
-from bayestimber.data.column import Column
-from bayestimber.data.decoding import decode
-from bayestimber.data.delimited import split_text
-from bayestimber.data.layout import find_layout
-from bayestimber.data.sources import columns_in_memory, columns_of_layout, read_bytes, with_style
-from bayestimber.data.units import split_unit
-from bayestimber.data.workbook import is_workbook, read_sheet
+from bayestimber.data.tables import limits
+from bayestimber.data.tables.cells import fold, listing, quote, tidy
+from bayestimber.data.tables.column import Column
+from bayestimber.data.tables.decoding import decode
+from bayestimber.data.tables.delimited import split_text
+from bayestimber.data.tables.layout import find_layout
+from bayestimber.data.tables.sources import (
+    columns_in_memory,
+    columns_of_layout,
+    read_bytes,
+    with_style,
+)
+from bayestimber.data.tables.units import split_unit
+from bayestimber.data.tables.workbook import is_workbook, read_sheet
 from bayestimber.errors import InputError
 
 type ColumnName = str | int

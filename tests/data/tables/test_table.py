@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pytest
 
-from bayestimber.data.table import read_table
+from bayestimber.data.tables.table import read_table
 from bayestimber.errors import InputError
 
 KNOTS = "Knot survey\n\nBoard;x_in;Depth (mm);broke\n1.10;60,5;-2;yes\n1.1;34;NA;no\n"

@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 
-from bayestimber.data import limits
+from bayestimber.data.tables import limits
 
 _XLSX_COLUMN = re.compile(rb' r=["\']([A-Z]{1,3})\d')
 _XLSX_ROW = re.compile(rb'row r=["\'](\d{1,9})')

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from bayestimber.classical.grouped import GroupedFit
+from bayestimber.classical.grouped.fitting import GroupedFit
 from bayestimber.report.document import Block, Caveat, Document, Figure, Paragraph, Table
 from bayestimber.report.figures.grouped import plot_class_counts, plot_weibull_paper
 from bayestimber.report.formatting import DASH, interval, number, probability

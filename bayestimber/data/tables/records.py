@@ -5,10 +5,10 @@ from numbers import Real
 import numpy as np
 
 from bayestimber._types import Booleans, Floats
-from bayestimber.data import limits
-from bayestimber.data.column import Column, Measurements
 from bayestimber.data.sample import Sample
-from bayestimber.data.status import Status
+from bayestimber.data.tables import limits
+from bayestimber.data.tables.column import Column, Measurements
+from bayestimber.data.tables.status import Status
 from bayestimber.errors import InputError
 
 # Squares of strengths must stay within floating point.

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from bayestimber._types import Booleans
-from bayestimber.data.cells import counted, fold, listing, quote, tidy
-from bayestimber.data.column import Column
-from bayestimber.data.grouping import natural_key
-from bayestimber.data.table import ColumnName, Table
+from bayestimber.data.tables.cells import counted, fold, listing, quote, tidy
+from bayestimber.data.tables.column import Column
+from bayestimber.data.tables.grouping import natural_key
+from bayestimber.data.tables.table import ColumnName, Table
 from bayestimber.errors import InputError
 
 type Where = Mapping[Any, Any] | str | Iterable[str] | None

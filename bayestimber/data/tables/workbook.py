@@ -7,12 +7,12 @@ from dataclasses import replace
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from bayestimber.data import limits
-from bayestimber.data.cells import fold, listing, quote, tidy
-from bayestimber.data.column import as_cell
-from bayestimber.data.grid import Grid, Row
-from bayestimber.data.numerals import parse_numeral
-from bayestimber.data.workbook_size import check_unpacked_size
+from bayestimber.data.tables import limits
+from bayestimber.data.tables.cells import fold, listing, quote, tidy
+from bayestimber.data.tables.column import as_cell
+from bayestimber.data.tables.grid import Grid, Row
+from bayestimber.data.tables.numerals import parse_numeral
+from bayestimber.data.tables.workbook_size import check_unpacked_size
 from bayestimber.errors import InputError
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

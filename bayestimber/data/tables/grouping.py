@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bayestimber._types import Integers
-from bayestimber.data import limits
-from bayestimber.data.cells import counted, fold, is_blank, listing, quote
-from bayestimber.data.column import Column
+from bayestimber.data.tables import limits
+from bayestimber.data.tables.cells import counted, fold, is_blank, listing, quote
+from bayestimber.data.tables.column import Column
 
 NO_GRADE = "(blank)"
 

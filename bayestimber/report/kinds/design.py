@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from bayestimber.classical.design import Calibration
+from bayestimber.classical.design.calibration import Calibration
 from bayestimber.classical.design.comparison import MethodComparison
 from bayestimber.report.document import Block, Caveat, Document, Figure, Paragraph, Table
 from bayestimber.report.figures.reliability import plot_calibration

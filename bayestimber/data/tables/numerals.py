@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from math import inf, nan
 
-from bayestimber.data.units import LARGE_UNITS, SMALL_UNITS, stress_unit
+from bayestimber.data.tables.units import LARGE_UNITS, SMALL_UNITS, stress_unit
 
 
 def _pattern(mark: str, separators: str) -> re.Pattern[str]:

@@ -6,11 +6,11 @@ import re
 from collections import Counter
 from itertools import islice
 
-from bayestimber.data import limits
-from bayestimber.data.cells import is_blank, quote, tidy
-from bayestimber.data.grid import Grid, Row
-from bayestimber.data.numerals import parse_numeral
-from bayestimber.data.units import is_unit, split_unit
+from bayestimber.data.tables import limits
+from bayestimber.data.tables.cells import is_blank, quote, tidy
+from bayestimber.data.tables.grid import Grid, Row
+from bayestimber.data.tables.numerals import parse_numeral
+from bayestimber.data.tables.units import is_unit, split_unit
 from bayestimber.errors import InputError
 
 SPACE = " "

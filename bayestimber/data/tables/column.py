@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from bayestimber._types import Booleans, Floats, Integers
-from bayestimber.data.cells import counted, is_blank, listing, quote, tidy
-from bayestimber.data.numerals import NumberStyle, Numeral, parse_numeral
-from bayestimber.data.status import Status, parse_statuses
-from bayestimber.data.units import same_unit, stress_unit
+from bayestimber.data.tables.cells import counted, is_blank, listing, quote, tidy
+from bayestimber.data.tables.numerals import NumberStyle, Numeral, parse_numeral
+from bayestimber.data.tables.status import Status, parse_statuses
+from bayestimber.data.tables.units import same_unit, stress_unit
 from bayestimber.errors import InputError
 
 

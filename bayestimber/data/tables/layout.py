@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import median_high
 
-from bayestimber.data import limits
-from bayestimber.data.cells import fold, is_blank, listing, quote, tidy
-from bayestimber.data.delimited import ALIGNED, SPACE
-from bayestimber.data.grid import Grid, Row
-from bayestimber.data.numerals import parse_numeral
-from bayestimber.data.units import is_unit
+from bayestimber.data.tables import limits
+from bayestimber.data.tables.cells import fold, is_blank, listing, quote, tidy
+from bayestimber.data.tables.delimited import ALIGNED, SPACE
+from bayestimber.data.tables.grid import Grid, Row
+from bayestimber.data.tables.numerals import parse_numeral
+from bayestimber.data.tables.units import is_unit
 from bayestimber.errors import InputError
 
 _SAMPLE_ROWS = 400

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from bayestimber._types import Booleans, Floats, Integers
-from bayestimber.data.cells import counted, listing, quote
-from bayestimber.data.column import Column
-from bayestimber.data.outliers import out_of_scale
 from bayestimber.data.sample import Sample
+from bayestimber.data.tables.cells import counted, listing, quote
+from bayestimber.data.tables.column import Column
+from bayestimber.data.tables.outliers import out_of_scale
 
 _MOST_WARNINGS = 20
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import stats
 
-from bayestimber.classical.beams import BeamCapacity
+from bayestimber.classical.beams.capacity import BeamCapacity
 from bayestimber.report.document import Block, Caveat, Document, Figure, Paragraph, Section, Table
 from bayestimber.report.figures.beam_fit import plot_fitted_length_effect
 from bayestimber.report.figures.beams import plot_simulated_beam

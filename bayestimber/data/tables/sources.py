@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayestimber.data import limits
 from bayestimber.data.arrays import as_series, check_same_index
-from bayestimber.data.cells import is_blank, listing, quote, tidy
-from bayestimber.data.column import Column, as_cells
-from bayestimber.data.layout import Layout
-from bayestimber.data.numerals import NumberStyle, parse_numeral
-from bayestimber.data.units import split_unit, stress_unit
+from bayestimber.data.tables import limits
+from bayestimber.data.tables.cells import is_blank, listing, quote, tidy
+from bayestimber.data.tables.column import Column, as_cells
+from bayestimber.data.tables.layout import Layout
+from bayestimber.data.tables.numerals import NumberStyle, parse_numeral
+from bayestimber.data.tables.units import split_unit, stress_unit
 from bayestimber.errors import InputError
 
 

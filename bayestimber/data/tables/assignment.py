@@ -5,12 +5,12 @@ from numbers import Integral
 
 import numpy as np
 
-from bayestimber.data import roles
-from bayestimber.data.cells import counted, fold, listing, quote
-from bayestimber.data.column import Column
-from bayestimber.data.selection import summary_rows
-from bayestimber.data.status import Status
-from bayestimber.data.table import ColumnName, Table
+from bayestimber.data.tables import roles
+from bayestimber.data.tables.cells import counted, fold, listing, quote
+from bayestimber.data.tables.column import Column
+from bayestimber.data.tables.selection import summary_rows
+from bayestimber.data.tables.status import Status
+from bayestimber.data.tables.table import ColumnName, Table
 from bayestimber.errors import InputError
 
 type Names = ColumnName | Iterable[ColumnName] | None

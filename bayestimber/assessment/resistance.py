@@ -17,6 +17,7 @@ from bayestimber.errors import InputError
 from bayestimber.laws.base import StrengthLaw
 from bayestimber.laws.derived import check_law
 from bayestimber.laws.failure import log_failure_probability
+from bayestimber.laws.loads import DEFAULT_EXCEED
 from bayestimber.laws.predictive import mean_law, median_law
 
 if TYPE_CHECKING:
@@ -116,7 +117,7 @@ def assess_resistance(
     target_beta: float,
     *,
     strength_factor: float = 1.0,
-    exceed: float = 0.02,
+    exceed: float = DEFAULT_EXCEED,
 ) -> ResistanceAssessment:
     """Return the posterior of beta under a load, and the safety factor that meets a target.
 

@@ -7,6 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
+from bayestimber._checks import (
+    checked_seed,
+    checked_whole,
+)
 from bayestimber._types import Floats
 from bayestimber.data.arrays import as_sample
 from bayestimber.data.sample import Sample
@@ -71,8 +75,8 @@ def goodness_of_fit(
     """
     if family not in FAMILIES:
         raise InputError(f"no goodness-of-fit test for {family!r}; use {', '.join(FAMILIES)}")
-    if simulations < 19:
-        raise InputError(f"a p-value needs at least 19 simulations, not {simulations}")
+    # With fewer, no p-value could reach 0.05.
+    simulations, seed = checked_whole(simulations, "simulations", 19), checked_seed(seed)
     sample = as_sample(values)
     if reason := why_untestable(sample):
         raise InputError(reason)

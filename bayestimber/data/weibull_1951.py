@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bayestimber._checks import (
+    check_choice,
+)
 from bayestimber.data.bundled import bundled_root
 from bayestimber.data.class_counts import ClassCounts
 from bayestimber.data.sample import Sample
-from bayestimber.errors import InputError
 
 # The column of class limits, what it measures, and a note on the counts.
 _DATA_SETS = {
@@ -55,8 +57,7 @@ def weibull_data(name: str) -> WeibullData:
         ``"bofors_steel"``, ``"fly_ash"``, ``"indian_cotton"``, ``"cyrtoideae"``,
         ``"st37_fatigue"`` (smoothed, fractional counts), ``"statures"`` or ``"beans"``.
     """
-    if name not in _DATA_SETS:
-        raise InputError(f"unknown data set {name!r}; choose from {', '.join(_DATA_SETS)}")
+    check_choice(name, "data set", _DATA_SETS)
     column, quantity, note = _DATA_SETS[name]
     with (bundled_root() / "data" / "weibull" / f"{name}.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))

@@ -13,8 +13,10 @@ from numbers import Real
 import numpy as np
 from scipy import special
 
+from bayestimber._checks import (
+    checked_whole,
+)
 from bayestimber._types import Floats, FrozenLaw
-from bayestimber.errors import InputError
 from bayestimber.laws.derived import values_at_scores
 from bayestimber.laws.logspace import log_mean, log_normal_density, log_of
 from bayestimber.laws.mill_run import MillRunGrade, Parameter
@@ -92,12 +94,6 @@ def _moe_range(grade: MillRunGrade) -> tuple[Parameter, Parameter]:
     return low, high
 
 
-def check_members(members: int) -> None:
-    """Raise `InputError` unless an assembly can have this many members."""
-    if members not in range(1, MOST_MEMBERS + 1):
-        raise InputError(f"members must be a whole number, 1 to {MOST_MEMBERS}, not {members!r}")
-
-
 def log_assembly_failure(
     grade: MillRunGrade,
     draws: int,
@@ -121,7 +117,7 @@ def log_assembly_failure(
     factor
         Multiplies strength, as for load duration.
     """
-    check_members(members)
+    checked_whole(members, "members", 1, MOST_MEMBERS)
     assembly = _Assembly(load, int(members), factor, rng)
     probes = np.linspace(0, draws - 1, _PILOT_DRAWS).astype(int)
     shape = (_PILOT_SIMULATIONS, probes.size)

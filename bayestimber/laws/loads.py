@@ -3,11 +3,16 @@
 import math
 from dataclasses import dataclass
 
+from bayestimber._checks import (
+    check_choice,
+)
 from bayestimber._types import FrozenLaw
 from bayestimber.errors import InputError
 from bayestimber.laws.named import law_from_moments
 
 LOAD_LAWS = ("lognormal", "normal", "gumbel", "gamma")
+# A characteristic load is the one exceeded with this probability.
+DEFAULT_EXCEED = 0.02
 _EXAMPLES = "such as lognormal:cv=0.3,exceed=0.02 or gumbel:mean=10,cv=0.3"
 
 
@@ -25,8 +30,7 @@ class RandomLoad:
     exceed: float | None = None
 
     def __post_init__(self) -> None:
-        if self.law not in LOAD_LAWS:
-            raise InputError(f"unknown load law {self.law!r}; choose from {', '.join(LOAD_LAWS)}")
+        check_choice(self.law, "load law", LOAD_LAWS)
         if not 0 < self.cv <= 5:
             raise InputError(
                 f"the load's cv must be above 0 and at most 5 (0.3 is 30 %), not {self.cv:g}"

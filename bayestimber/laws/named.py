@@ -6,6 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize, special, stats
 
+from bayestimber._checks import (
+    check_choice,
+)
 from bayestimber._types import FrozenLaw
 from bayestimber.errors import InputError
 
@@ -45,13 +48,11 @@ _BY_MOMENTS: dict[str, Callable[[float, float], FrozenLaw]] = {
     "weibull": _weibull,
     "uniform": lambda mean, sd: stats.uniform(mean - math.sqrt(3) * sd, 2 * math.sqrt(3) * sd),
 }
-LAW_NAMES = tuple(_BY_MOMENTS)
 
 
 def law_from_moments(name: str, mean: float, sd: float) -> FrozenLaw:
     """Return the frozen SciPy law called ``name`` with this mean and standard deviation."""
-    if name not in _BY_MOMENTS:
-        raise InputError(f"unknown law {name!r}; choose from {', '.join(LAW_NAMES)}")
+    check_choice(name, "law", _BY_MOMENTS)
     if not math.isfinite(mean):
         raise InputError(f"the mean of a {name} law must be finite, not {mean:g}")
     if mean <= 0 and name in ("lognormal", "gamma", "weibull"):

@@ -11,7 +11,7 @@ from bayestimber._types import FrozenLaw
 from bayestimber.classical.characteristic import BendingGeometry
 from bayestimber.data.reading import read
 from bayestimber.errors import InputError
-from bayestimber.laws.loads import RandomLoad
+from bayestimber.laws.loads import LOAD_LAWS, RandomLoad
 from bayestimber.modelfiles.load_schema import LoadSpec
 from bayestimber.modelfiles.questions_schema import QuestionsSpec
 from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Strict
@@ -55,7 +55,7 @@ class GradeLoadSpec(LoadSpec):
         if self.exceed is None:
             law = super().frozen()
             # As the command line would state it, where it can.
-            if given == {"mean", "cv"} and self.law in ("lognormal", "normal", "gumbel", "gamma"):
+            if given == {"mean", "cv"} and self.law in LOAD_LAWS:
                 return RandomLoad(self.law, self.cv or 0.0, mean=self.mean)
             return law
         if given != {"cv", "exceed"} or self.cv is None:

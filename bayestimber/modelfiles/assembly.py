@@ -6,6 +6,9 @@ from typing import Self
 import numpy as np
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, model_validator
 
+from bayestimber._checks import (
+    checked_window,
+)
 from bayestimber.errors import InputError
 from bayestimber.laws.assembly import MOST_MEMBERS
 from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Strict
@@ -44,8 +47,7 @@ class Spec(ModelFile):
 
     @model_validator(mode="after")
     def _can_be_simulated(self) -> Self:
-        if not 0 <= self.window[0] < self.window[1] <= 100 or self.window[1] <= 1:
-            raise InputError("window needs two rising percentiles, such as [40, 80]")
+        checked_window(self.window)
         if self.pieces * self.trials > _MOST_SIMULATED_PIECES:
             raise InputError(f"pieces times trials may be at most {_MOST_SIMULATED_PIECES:,}")
         return self

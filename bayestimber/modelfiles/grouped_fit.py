@@ -6,6 +6,9 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
+from bayestimber._checks import (
+    suggestion,
+)
 from bayestimber._types import Floats
 from bayestimber.classical.grouped.fitting import (
     GROUPED_METHODS,
@@ -20,7 +23,6 @@ from bayestimber.data.tables.selection import without_summary_rows
 from bayestimber.data.tables.table import read_table
 from bayestimber.data.weibull_1951 import weibull_data
 from bayestimber.errors import ConvergenceError, InputError
-from bayestimber.modelfiles.problems import suggestion
 from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Strict
 from bayestimber.report.kinds.grouped_fit import grouped_document
 

@@ -1,10 +1,11 @@
 """Pydantic's findings, in the words of a model file."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from difflib import get_close_matches
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeAliasType, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
+
+from bayestimber._checks import nearest, suggestion
 
 _MOST_SHOWN = 8
 _EXPECTED = {
@@ -27,14 +28,6 @@ _EXPECTED = {
 type Location = tuple[str | int, ...]
 
 
-def suggestion(word: str, choices: Iterable[str]) -> str:
-    """Name the nearest choice, or else all of them."""
-    known = {choice.lower(): choice for choice in choices}
-    if near := get_close_matches(word.lower(), known, n=1):
-        return f"did you mean {known[near[0]]!r}?"
-    return f"choose from {', '.join(known.values())}"
-
-
 def describe(error: ValidationError, spec: type[BaseModel], content: Mapping[str, Any]) -> str:
     """Say what is wrong with a file's content, one problem a line."""
     found = [(_in_file(item, content), item) for item in error.errors()]
@@ -51,7 +44,8 @@ def describe(error: ValidationError, spec: type[BaseModel], content: Mapping[str
             if place[-1] in keys:
                 problems.setdefault(place, "this key does not go with the others in its table")
                 continue
-            meant.update((*place[:-1], key) for key in get_close_matches(str(place[-1]), keys, 1))
+            if near := nearest(str(place[-1]), keys):
+                meant.add((*place[:-1], near))
             hint = f"; {suggestion(str(place[-1]), keys)}" if keys else ""
             problems.setdefault(place, f"unknown key{hint}")
         elif item["type"] in _EXPECTED and place in taken:

@@ -8,6 +8,7 @@ from bayestimber.classical.reliability.expression import parse_expression
 from bayestimber.classical.reliability.index import reliability_index
 from bayestimber.classical.reliability.variables import NamedFunction
 from bayestimber.errors import ConvergenceError, InputError
+from bayestimber.laws.loads import DEFAULT_EXCEED
 from bayestimber.laws.predictive import mean_law
 from bayestimber.modelfiles.fitted_schema import FittedSpec, fit_grade
 from bayestimber.modelfiles.formula_schema import (
@@ -48,7 +49,7 @@ class SafetyFactorSpec(Strict):
     load: str
     target_beta: float = Field(gt=0, le=10)
     strength_factor: float = Field(1.0, gt=0)
-    exceed: float = Field(0.02, gt=0, lt=1)
+    exceed: float = Field(DEFAULT_EXCEED, gt=0, lt=1)
 
 
 class Spec(ModelFile):

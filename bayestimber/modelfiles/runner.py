@@ -11,9 +11,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from bayestimber._checks import (
+    suggestion,
+)
 from bayestimber.errors import InputError
 from bayestimber.modelfiles.kinds import KINDS
-from bayestimber.modelfiles.problems import describe, suggestion
+from bayestimber.modelfiles.problems import describe
 from bayestimber.modelfiles.schema import Context, ModelFile, Outcome
 from bayestimber.report.json_text import json_text
 from bayestimber.report.output import check_writable, text_writer, write_files

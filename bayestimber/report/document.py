@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+SIMULATED = "The data are simulated. They show how the analysis works, and describe no real timber."
+
 
 @dataclass(frozen=True)
 class Paragraph:

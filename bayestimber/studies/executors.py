@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from numbers import Integral
 
+from bayestimber._checks import (
+    checked_whole,
+)
 from bayestimber.errors import InputError
 
 
@@ -26,10 +28,10 @@ def open_executor(scheduler: str | None = None, workers: int | None = None) -> I
     ------
     concurrent.futures.Executor
     """
-    if workers is not None and (not isinstance(workers, Integral) or workers < 1):
-        raise InputError(f"--workers must be a whole number, 1 or more, not {workers!r}")
+    if workers is not None:
+        checked_whole(workers, "workers", 1)
     if scheduler is not None and workers is not None:
-        raise InputError("give --scheduler or --workers, not both: a cluster has its own workers")
+        raise InputError("give a scheduler or workers, not both: a cluster has its own workers")
     executor: Executor
     if scheduler is None:
         from bayestimber.studies.local_pool import LocalPool

@@ -4,9 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+from bayestimber._checks import (
+    checked_positive,
+    checked_seed,
+)
 from bayestimber.errors import InputError
 from bayestimber.studies.point_estimates import Estimator
-from bayestimber.studies.truths import Truth, check_positive, check_whole
+from bayestimber.studies.truths import Truth
 
 RECOMMENDED = "recommended"
 
@@ -58,8 +62,8 @@ def make_plan(
     draws: int | None,
 ) -> Plan:
     """Check the options of a study before any worker starts."""
-    check_whole(0, seed=seed)
-    check_positive(divisor=divisor)
+    checked_seed(seed)
+    checked_positive(divisor, "divisor")
     for truth in truths:
         if not all(truth.log10_pf(grade, divisor) > -300 for grade in truth.laws):
             raise InputError(

@@ -10,6 +10,9 @@ from typing import Any
 
 import pandas as pd
 
+from bayestimber._checks import (
+    checked_whole,
+)
 from bayestimber._types import FrozenLaw
 from bayestimber.errors import InputError
 from bayestimber.studies.checkpoint import Checkpoint, TrialKey
@@ -17,7 +20,7 @@ from bayestimber.studies.executors import open_executor
 from bayestimber.studies.plan import Plan, make_plan
 from bayestimber.studies.study import COLUMNS, Study
 from bayestimber.studies.trials import Row, run_trials
-from bayestimber.studies.truths import Truth, check_whole
+from bayestimber.studies.truths import Truth
 
 CLASSICAL = ("mle", "mle@20", "least-squares", "least-squares@20")
 
@@ -90,14 +93,14 @@ def run_study(
         Print it, or see its ``summary()`` and ``trials``.
     """
     populations, sizes = _populations(truths), _sizes(n)
-    check_whole(2, trials=trials)
+    checked_whole(trials, "trials", 2)
     total = len(populations) * len(sizes) * int(trials)
     if total > _MOST_TRIALS:
         raise InputError(f"a study has at most {_MOST_TRIALS:,} trials in all, not {total:,}")
     if executor is not None and (workers is not None or not isinstance(executor, Executor)):
         raise InputError("give either workers or a concurrent.futures executor; see open_executor")
     if workers is not None:
-        check_whole(1, workers=workers)
+        checked_whole(workers, "workers", 1)
     plan = make_plan(
         populations,
         models=models,
@@ -156,7 +159,7 @@ def _populations(truths: Any) -> list[Truth]:
 def _sizes(n: Any) -> list[int]:
     sizes = list(n) if isinstance(n, Iterable) and not isinstance(n, str) else [n]
     for size in sizes:
-        check_whole(2, n=size)
+        checked_whole(size, "n", 2)
     if not sizes or max(sizes) > _MOST_PIECES:
         raise InputError(f"n needs one or more sample sizes, each at most {_MOST_PIECES:,}")
     return sorted(set(map(int, sizes)))

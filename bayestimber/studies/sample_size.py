@@ -5,8 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
+from bayestimber._checks import (
+    checked_positive,
+)
 from bayestimber.errors import InputError
-from bayestimber.studies.truths import check_positive
 
 # At a size where more fits than this are missing, the widths of the rest would flatter it.
 _MOST_UNFITTED = 0.05
@@ -15,12 +17,12 @@ _MOST_UNFITTED = 0.05
 def wanted_width(pf_factor: float | None, p05_within: float | None) -> tuple[str, float]:
     """Return the quantity whose precision is stated, and the width of its interval."""
     if pf_factor is not None and p05_within is None:
-        check_positive(pf_factor=pf_factor)
+        checked_positive(pf_factor, "pf_factor")
         if pf_factor <= 1:
             raise InputError(f"pf_factor must be above 1, not {pf_factor:g}")
         return "pf", math.log10(pf_factor)
     if p05_within is not None and pf_factor is None:
-        check_positive(p05_within=p05_within)
+        checked_positive(p05_within, "p05_within")
         if p05_within >= 1:
             raise InputError(f"p05_within is a share (0.05 is 5 %), not {p05_within:g}")
         return "p05", 2 * p05_within

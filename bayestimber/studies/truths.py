@@ -6,12 +6,18 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayestimber._checks import (
+    checked_positive,
+    checked_seed,
+    checked_whole,
+    checked_window,
+)
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.data.dataset import UNGROUPED, Dataset
 from bayestimber.data.sample import Sample
@@ -53,7 +59,7 @@ class Truth:
     @classmethod
     def lognormal(cls, cv: float, mean: float = 1.0) -> "Truth":
         """Return a lognormal population with this coefficient of variation."""
-        check_positive(cv=cv, mean=mean)
+        cv, mean = checked_positive(cv, "cv"), checked_positive(mean, "mean")
         variance = math.log1p(cv**2)
         law = Lognormal(math.log(mean) - variance / 2, math.sqrt(variance))
         return cls(f"lognormal, CoV {cv:.4g}{_scale_text(mean, 'mean')}", {UNGROUPED: law})
@@ -66,7 +72,7 @@ class Truth:
         if not len(shares) == len(shapes) == len(scales) > 1:
             raise InputError("a mixture needs two or more shares, and as many shapes and scales")
         for share in shares:
-            check_positive(share=share)
+            checked_positive(share, "share")
         if not math.isclose(sum(shares), 1):
             raise InputError(f"the shares of a mixture must add up to 1, not {sum(shares):g}")
         laws = tuple(map(_weibull, shapes, scales))
@@ -89,9 +95,7 @@ class Truth:
         window
             The grade's limits, as percentiles of the grading variable.
         """
-        if np.shape(window) != (2,) or not 0 <= window[0] < window[1] <= 100 or window[1] <= 1:
-            raise InputError(f"window needs two rising percentiles, such as 40, 80; not {window!r}")
-        low, high = map(float, window)
+        low, high = checked_window(window)
         law = _graded(shape, scale, rho, low, high)
         name = f"grade {low:g}-{high:g}, shape {shape:g}, rho {rho:g}{_scale_text(scale)}"
         return cls(name, {UNGROUPED: law}, {UNGROUPED: (low, high)})
@@ -152,8 +156,8 @@ class Truth:
 
     def sample(self, n: int, seed: int = 1, trial: int = 0) -> Dataset:
         """Return the simulated pieces that a study with this seed fits in this trial."""
-        check_whole(1, n=n)
-        check_whole(0, seed=seed, trial=trial)
+        n, seed = checked_whole(n, "n", 1), checked_seed(seed)
+        trial = checked_whole(trial, "trial", 0)
         strengths, _ = self._draw(n, seed, trial)
         groups = {grade: Sample.of(values) for grade, values in strengths.items() if values.size}
         return Dataset(groups, f"simulated: {self.name}", simulated=True)
@@ -197,8 +201,7 @@ def _simulate(law: Any, n: int, rng: np.random.Generator) -> Floats:
 
 
 def _weibull(shape: float, scale: float) -> Weibull:
-    check_positive(shape=shape, scale=scale)
-    return Weibull(float(shape), float(scale))
+    return Weibull(checked_positive(shape, "shape"), checked_positive(scale, "scale"))
 
 
 def _graded(shape: float, scale: float, rho: float, low: float, high: float) -> Graded:
@@ -210,17 +213,3 @@ def _graded(shape: float, scale: float, rho: float, low: float, high: float) -> 
 
 def _scale_text(value: float, word: str = "scale") -> str:
     return "" if value == 1 else f", {word} {value:.4g}"
-
-
-def check_positive(**values: Any) -> None:
-    """Raise `InputError` unless each value is a positive, finite number."""
-    for name, value in values.items():
-        if not isinstance(value, Real) or not 0 < float(value) < math.inf:
-            raise InputError(f"{name} must be a positive number, not {value!r}")
-
-
-def check_whole(least: int, **values: Any) -> None:
-    """Raise `InputError` unless each value is a whole number, ``least`` or more."""
-    for name, value in values.items():
-        if not isinstance(value, Integral) or isinstance(value, bool) or value < least:
-            raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")

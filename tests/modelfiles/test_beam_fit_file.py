@@ -22,7 +22,7 @@ def test_the_example_finds_the_truth_of_its_simulation(tmp_path):
     run(bundled_root() / "models" / "beam_fit.toml", tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert summary["simulated"]
-    assert "These data are simulated" in (tmp_path / "report.html").read_text()
+    assert "The data are simulated" in (tmp_path / "report.html").read_text()
     for row in summary["predictions"]:
         truth = Timber().beam(row["span"], row["load"])
         assert row["p05"]["lower"] < truth.ppf(0.05) < row["p05"]["upper"]

@@ -5,15 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bayestimber._checks import (
+    checked_positive,
+    checked_seed,
+    checked_whole,
+)
 from bayestimber._types import Floats
 from bayestimber.assessment.averaging import Average
 from bayestimber.assessment.questions.basis import (
     Basis,
     Load,
     Risk,
-    checked_count,
     checked_load,
-    checked_positive,
 )
 from bayestimber.inference.fit import Fit
 from bayestimber.laws.assembly import MOST_MEMBERS, log_assembly_failure
@@ -87,9 +90,9 @@ def assembly(
     """
     whole, load = Basis.of(fit), checked_load(load)
     factor = checked_positive(strength_factor, "the strength factor")
-    members = checked_count(members, "members", 1, MOST_MEMBERS)
-    half = math.ceil(checked_count(simulations, "simulations", *SIMULATION_LIMITS) / 2)
-    rng = np.random.default_rng(checked_count(seed, "the seed", 0, 2**64))
+    members = checked_whole(members, "members", 1, MOST_MEMBERS)
+    half = math.ceil(checked_whole(simulations, "simulations", *SIMULATION_LIMITS) / 2)
+    rng = np.random.default_rng(checked_seed(seed))
     basis = whole.only(lambda one: bool(one.grade and one.grade.has_stiffness), NEEDS_STIFFNESS)
     grades = {one: one.grade for one in basis.fits if one.grade}
 

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from bayestimber._checks import (
+    checked_positive,
+)
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.assessment.averaging import Average
 from bayestimber.assessment.cautions import NOTABLE_WEIGHT, extrapolation
@@ -142,17 +145,3 @@ def checked_load(load: Any) -> Load:
         return checked_positive(load, "the stress")
     check_law(load, "the load")
     return load
-
-
-def checked_positive(value: Any, label: str) -> float:
-    """Return a positive, finite number, or raise `InputError`."""
-    if not isinstance(value, Real) or not 0 < float(value) < math.inf:
-        raise InputError(f"{label} must be a positive number, not {value!r:.60}")
-    return float(value)
-
-
-def checked_count(value: Any, label: str, least: int, most: int = 10**12) -> int:
-    """Return a whole number within limits, or raise `InputError`."""
-    if not isinstance(value, Integral) or not least <= int(value) <= most:
-        raise InputError(f"{label} must be a whole number, {least} to {most:,}, not {value!r:.60}")
-    return int(value)

@@ -8,18 +8,20 @@ import numpy as np
 from scipy import optimize, special
 from scipy.optimize import elementwise
 
+from bayestimber._checks import (
+    checked_positive,
+)
 from bayestimber._types import Floats, FrozenLaw, Integers
 from bayestimber.assessment.averaging import Average
-from bayestimber.assessment.questions.basis import Basis, Load, checked_load, checked_positive
+from bayestimber.assessment.questions.basis import Basis, Load, checked_load
 from bayestimber.classical.design.methods import check_target
 from bayestimber.errors import ConvergenceError, InputError
 from bayestimber.inference.estimate import Estimate
 from bayestimber.inference.fit import Fit
 from bayestimber.laws.base import StrengthLaw
 from bayestimber.laws.failure import log_failure_probability
+from bayestimber.laws.loads import DEFAULT_EXCEED
 from bayestimber.laws.transformed import Scaled
-
-DEFAULT_EXCEED = 0.02
 
 _TOLERANCE = 1e-5
 # Stands in for the log of a Pf of zero, so that a root can be bracketed.

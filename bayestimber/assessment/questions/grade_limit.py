@@ -6,13 +6,16 @@ from numbers import Real
 
 import numpy as np
 
+from bayestimber._checks import (
+    checked_positive,
+    checked_window,
+)
 from bayestimber._types import Floats
 from bayestimber.assessment.averaging import Average
-from bayestimber.assessment.questions.basis import Basis, Load, Risk, checked_load, checked_positive
+from bayestimber.assessment.questions.basis import Basis, Load, Risk, checked_load
 from bayestimber.errors import InputError
 from bayestimber.inference.estimate import Estimate
 from bayestimber.inference.fit import Fit
-from bayestimber.inference.fitting import checked_window
 from bayestimber.laws.failure import log_failure_probability
 from bayestimber.laws.mill_run import MillRunGrade
 from bayestimber.models.family import DEFAULT_WINDOW, Grading

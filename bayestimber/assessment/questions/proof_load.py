@@ -6,15 +6,18 @@ from numbers import Real
 
 import numpy as np
 
+from bayestimber._checks import (
+    checked_positive,
+    checked_seed,
+    checked_whole,
+)
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.assessment.averaging import Average
 from bayestimber.assessment.questions.basis import (
     Basis,
     Load,
     Risk,
-    checked_count,
     checked_load,
-    checked_positive,
 )
 from bayestimber.errors import InputError
 from bayestimber.inference.estimate import Estimate
@@ -93,8 +96,8 @@ def proof_load(
     basis, load = Basis.of(fit), checked_load(load)
     proof = checked_positive(proof_stress, "the proof stress")
     factor = checked_positive(strength_factor, "the strength factor")
-    pieces = checked_count(pieces, "pieces", 1)
-    rng = np.random.default_rng(checked_count(seed, "the seed", 0, 2**64))
+    pieces = checked_whole(pieces, "pieces", 1, 10**12)
+    rng = np.random.default_rng(checked_seed(seed))
     broken = basis.each(lambda one: one.law.cdf(proof))
     if basis.mean(broken) > _MOST_BROKEN:
         raise InputError(f"a proof stress of {proof:g} breaks nearly every piece: check its unit")

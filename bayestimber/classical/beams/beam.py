@@ -8,6 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from bayestimber._checks import (
+    check_choice,
+    checked_between,
+)
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.classical.beams.quadrature import integrate
 from bayestimber.errors import InputError
@@ -34,10 +38,9 @@ class WeakZoneBeam:
         _check_law(self.zone_strength, "zone_strength")
         if self.clear_wood is not None:
             _check_law(self.clear_wood, "clear_wood")
-        if self.zones not in ARRANGEMENTS:
-            raise InputError(f"unknown zones {self.zones!r}; choose from {', '.join(ARRANGEMENTS)}")
-        check_range("zone_fraction", self.zone_fraction, 0, 1)
-        check_range("correlation", self.correlation, 0, 0.99)
+        check_choice(self.zones, "zones", ARRANGEMENTS)
+        checked_between(self.zone_fraction, "zone_fraction", 0, 1)
+        checked_between(self.correlation, "correlation", 0, 0.99)
         if self.zone_fraction and self.zones != "poisson":
             raise InputError("zone_fraction belongs to the mixed model, whose zones are 'poisson'")
         if self.zones == "regular" and callable(self.intensity):
@@ -104,12 +107,6 @@ def checked_intensity(intensity: float | Callable[[Any], Any], span: float) -> f
 
     rates(np.linspace(0, 1, 4097))
     return rates
-
-
-def check_range(name: str, value: Any, lower: float, upper: float) -> None:
-    """Raise unless ``value`` is a number from ``lower`` to ``upper``."""
-    if not (isinstance(value, int | float | np.number) and lower <= value <= upper):
-        raise InputError(f"{name} must be a number from {lower:g} to {upper:g}, not {value!r}")
 
 
 def _check_law(law: FrozenLaw, name: str) -> None:

@@ -4,9 +4,11 @@ import math
 
 from scipy import stats
 
-from bayestimber.classical.beams.beam import check_range
+from bayestimber._checks import (
+    check_choice,
+    checked_between,
+)
 from bayestimber.classical.beams.capacity import BeamCapacity, beam_capacity
-from bayestimber.errors import InputError
 from bayestimber.laws.moment_diagram import Loading, checked_span
 
 _MEAN_SECTION_METRES = 0.48
@@ -39,13 +41,10 @@ def jcss_beam_capacity(
     test_standard
         How those tests were made, which sets the power: ``"EN"``, ``"US"`` or ``"AUS"``.
     """
-    if test_standard not in _EXPONENTS:
-        raise InputError(
-            f"unknown test_standard {test_standard!r}; choose from {', '.join(_EXPONENTS)}"
-        )
-    check_range("the mean strength in MPa", mean, 5, 200)
-    check_range("cv", cv, 0.01, 1)
-    check_range("the span in metres", checked_span(span), 0, 60)
+    check_choice(test_standard, "test_standard", _EXPONENTS)
+    checked_between(mean, "the mean strength in MPa", 5, 200)
+    checked_between(cv, "cv", 0.01, 1)
+    checked_between(checked_span(span), "the span in metres", 0, 60)
     power, variance = _EXPONENTS[test_standard], math.log1p(cv**2)
     median = mean * math.exp(-variance / 2)
     return beam_capacity(

@@ -6,8 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special, stats
 
+from bayestimber._checks import (
+    checked_between,
+    checked_seed,
+    checked_whole,
+)
 from bayestimber._types import Floats
-from bayestimber.classical.beams.beam import WeakZoneBeam, check_range
+from bayestimber.classical.beams.beam import WeakZoneBeam
 from bayestimber.errors import InputError
 
 _ZONES_AT_ONCE = 500_000
@@ -23,10 +28,10 @@ class Dependence:
     spacing_correlation: float = 0.0
 
     def __post_init__(self) -> None:
-        check_range("correlation_length", self.correlation_length, 0, math.inf)
-        check_range("neighbour_correlation", self.neighbour_correlation, -1, 1)
-        check_range("spacing_cv", self.spacing_cv, 0.01, 2)
-        check_range("spacing_correlation", self.spacing_correlation, -0.95, 0.95)
+        checked_between(self.correlation_length, "correlation_length", 0, math.inf)
+        checked_between(self.neighbour_correlation, "neighbour_correlation", -1, 1)
+        checked_between(self.spacing_cv, "spacing_cv", 0.01, 2)
+        checked_between(self.spacing_correlation, "spacing_correlation", -0.95, 0.95)
         if self.correlation_length and self.neighbour_correlation:
             raise InputError("give correlation_length or neighbour_correlation, not both")
 
@@ -52,19 +57,11 @@ class RandomBeams:
 
 def draw_capacities(beam: WeakZoneBeam, dependence: Dependence, n: int, seed: int) -> Floats:
     """Return the capacities of ``n`` beams, infinite where nothing can break."""
-    if not (isinstance(n, int | np.integer) and 1 <= n <= 10**8):
-        raise InputError(f"the number of beams must be a whole number from 1 to 1e8, not {n!r}")
-    rng = seeded(seed)
+    checked_whole(n, "the number of beams", 1, 10**8)
+    rng = np.random.default_rng(checked_seed(seed))
     batch = int(_ZONES_AT_ONCE / (beam.expected_zones + 5))
     sizes = [min(batch, n - done) for done in range(0, n, batch)]
     return np.concatenate([draw_beams(beam, dependence, size, rng).capacities for size in sizes])
-
-
-def seeded(seed: int) -> np.random.Generator:
-    """Return the generator of a checked seed."""
-    if not (isinstance(seed, int | np.integer) and seed >= 0):
-        raise InputError(f"the seed must be a whole number that is not negative, not {seed!r}")
-    return np.random.default_rng(seed)
 
 
 def draw_beams(

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 from scipy import optimize
 
+from bayestimber._checks import (
+    check_choice,
+)
 from bayestimber.classical.design.case import DesignCase
 from bayestimber.classical.design.methods import (
     Design,
@@ -74,10 +77,8 @@ def calibrate(
         ``"least-squares"`` keeps the betas nearest the target, and so leaves some below it.
         ``"minimum"`` takes the least value with which every case reaches it.
     """
-    if rule not in _RULES:
-        raise InputError(f"unknown rule {rule!r}; choose from {', '.join(_RULES)}")
-    if criterion not in _CRITERIA:
-        raise InputError(f"unknown criterion {criterion!r}; choose from {', '.join(_CRITERIA)}")
+    check_choice(rule, "rule", _RULES)
+    check_choice(criterion, "criterion", _CRITERIA)
     if isinstance(cases, DesignCase):
         raise InputError("a calibration takes a list of cases; for one, use design_for_beta")
     if not cases:

@@ -1,7 +1,10 @@
 """The ways to find the law of a product."""
 
-from numbers import Integral
-
+from bayestimber._checks import (
+    check_choice,
+    checked_seed,
+    checked_whole,
+)
 from bayestimber._types import FrozenLaw
 from bayestimber.classical.factors.distribution import Product, RandomProduct
 from bayestimber.classical.factors.exact import convolve
@@ -82,8 +85,7 @@ def product(
     >>> round(float(product([stats.uniform(), stats.uniform()]).cdf(0.5)), 4)
     0.8466
     """
-    if method not in PRODUCT_METHODS:
-        raise InputError(f"unknown method {method!r}; choose from {', '.join(PRODUCT_METHODS)}")
+    check_choice(method, "method", PRODUCT_METHODS)
     if order is not None and method not in ("gram-charlier", "edgeworth"):
         raise InputError(f"order is for the methods gram-charlier and edgeworth, not {method}")
     if (draws is not None or classes is not None) and method != "random":
@@ -95,10 +97,10 @@ def product(
         case "random":
             return _random(laws, DEFAULT_DRAWS if draws is None else draws, classes, seed)
         case "gram-charlier":
-            degree = _whole("order", 3 if order is None else order, 2, HIGHEST_ORDER)
+            degree = checked_whole(3 if order is None else order, "order", 2, HIGHEST_ORDER)
             return _series(method, laws, grade=degree - 2, degree=degree)
         case "edgeworth":
-            grade = _whole("order", 2 if order is None else order, 0, HIGHEST_ORDER - 2)
+            grade = checked_whole(2 if order is None else order, "order", 0, HIGHEST_ORDER - 2)
             return _series(method, laws, grade=grade, degree=3 * grade)
         case "wood-series":
             return _series(method, laws, grade=4, degree=9)
@@ -120,16 +122,12 @@ def _series(method: str, laws: dict[str, FrozenLaw], grade: int, degree: int) ->
 
 
 def _random(laws: dict[str, FrozenLaw], draws: int, classes: int | None, seed: int) -> Product:
-    draws = _whole("draws", draws, 2, MOST_DRAWS)
+    draws = checked_whole(draws, "draws", 2, MOST_DRAWS)
     drawn = list(laws.values())
     if classes is not None:
-        drawn = [in_classes(law, _whole("classes", classes, 2, MOST_CLASSES)) for law in drawn]
-    values = random_products(drawn, draws, _whole("seed", seed, 0, 2**64))
+        drawn = [
+            in_classes(law, checked_whole(classes, "classes", 2, MOST_CLASSES)) for law in drawn
+        ]
+    values = random_products(drawn, draws, checked_seed(seed))
     mean, sd = float(values.mean()), float(values.std(ddof=1))
     return RandomProduct("random", (), Empirical(values), mean, sd, draws)
-
-
-def _whole(name: str, value: int, least: int, most: int) -> int:
-    if not isinstance(value, Integral) or not least <= value <= most:
-        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")
-    return int(value)

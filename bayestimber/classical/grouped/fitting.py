@@ -7,6 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, stats
 
+from bayestimber._checks import (
+    check_choice,
+    checked_seed,
+)
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.classical.grouped.chi_square import ChiSquare, Pool, chi_square
 from bayestimber.classical.grouped.forms import BoundedWeibull, TwoComponents, weibull_from_moments
@@ -101,8 +105,8 @@ def fit_classes(classes: ClassCounts, method: str = "likelihood", *, seed: int =
         raise InputError(
             "fit_classes takes ClassCounts(upper, counts), or weibull_data(name).classes"
         )
-    if method not in _N_PARAMETERS:
-        raise InputError(f"unknown method {method!r}; choose from {', '.join(GROUPED_METHODS)}")
+    check_choice(method, "method", GROUPED_METHODS)
+    seed = checked_seed(seed)
     size, filled = _N_PARAMETERS[method], np.count_nonzero(classes.counts)
     if filled <= size:
         raise InputError(

@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+from bayestimber._checks import (
+    check_choice,
+)
 from bayestimber.classical.reliability.form import form
 from bayestimber.classical.reliability.integration import exact
 from bayestimber.classical.reliability.linear import closed_form, mean_value
@@ -10,7 +13,6 @@ from bayestimber.classical.reliability.problem import Problem
 from bayestimber.classical.reliability.result import Reliability
 from bayestimber.classical.reliability.sampling import importance_sampling
 from bayestimber.classical.reliability.variables import Formula, Variables
-from bayestimber.errors import InputError
 
 _DETERMINISTIC = {
     "closed-form": closed_form,
@@ -19,13 +21,6 @@ _DETERMINISTIC = {
     "exact": exact,
 }
 METHODS = (*_DETERMINISTIC, "importance-sampling")
-
-
-def check_method(method: str) -> str:
-    """Return ``method``, or raise `InputError` if there is no such method."""
-    if method not in METHODS:
-        raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
-    return method
 
 
 def reliability_index(
@@ -77,7 +72,7 @@ def reliability_index(
     >>> round(reliability_index(lambda r, s: r - s, variables).beta, 6)
     4.0
     """
-    check_method(method)
+    check_choice(method, "method", METHODS)
     problem = Problem(limit_state, variables, correlation)
     if method in _DETERMINISTIC:
         result = _DETERMINISTIC[method](problem)

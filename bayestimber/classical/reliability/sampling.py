@@ -1,11 +1,14 @@
 """Importance sampling around the design points."""
 
 import math
-from numbers import Integral
 
 import numpy as np
 from scipy import special
 
+from bayestimber._checks import (
+    checked_seed,
+    checked_whole,
+)
 from bayestimber._types import Floats
 from bayestimber.classical.reliability.form import describe, important_points, no_surface
 from bayestimber.classical.reliability.problem import Problem
@@ -19,10 +22,8 @@ _LEAST_EFFECTIVE_FAILURES = 10
 
 def importance_sampling(problem: Problem, samples: int, seed: int) -> Reliability:
     """Estimate Pf without bias, from a mixture of normals placed on the limit surface."""
-    if not isinstance(samples, Integral) or not 100 <= samples <= 10**8:
-        raise InputError(f"samples must be a whole number from 100 to 100,000,000, not {samples}")
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"seed must be a whole number that is not negative, not {seed}")
+    samples = checked_whole(samples, "samples", 100, 10**8)
+    seed = checked_seed(seed)
     found = survey(problem)
     centres, sds, shares = _proposal(found)
     size = problem.dimension

@@ -4,13 +4,15 @@ import hashlib
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from os import PathLike
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bayestimber._checks import (
+    nearest,
+)
 from bayestimber._types import Booleans, Floats
 from bayestimber.data.tables import limits
 from bayestimber.data.tables.cells import fold, listing, quote, tidy
@@ -89,8 +91,8 @@ class Table:
                 f"{self.source} has several columns called {wanted}. Give its number: {choices}."
             )
         by_key = {fold(known): known for known in self.names}
-        close = get_close_matches(fold(tidy(name)), by_key, n=1)
-        hint = f" Did you mean {quote(by_key[close[0]])}?" if close else ""
+        close = nearest(fold(tidy(name)), by_key)
+        hint = f" Did you mean {quote(by_key[close])}?" if close else ""
         raise InputError(f"{self.source} has no column {wanted}.{hint} {self.describe_columns()}")
 
     def numbers(self, name: ColumnName, *, blanks: bool = False, positive: bool = False) -> Floats:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayestimber.inference.estimate import INTERVAL
 from bayestimber.laws.moment_diagram import STANDARD_LOADINGS, checked_span, moment_diagram
 from bayestimber.report.figures import style
 from bayestimber.report.figures.beams import label_span_plot
@@ -44,7 +45,7 @@ def plot_fitted_length_effect(
     standard = [moment_diagram(load, 1) for load in STANDARD_LOADINGS]
     for index, diagram in enumerate(dict.fromkeys([*standard, law.diagram])):
         p05 = [replace(law, span=span, diagram=diagram).ppf(0.05) for span in lengths]
-        lower, median, upper = np.quantile(p05, [0.05, 0.5, 0.95], axis=1)
+        median, lower, upper = np.quantile(p05, [0.5, *INTERVAL], axis=1)
         colour = style.PALETTE[index]
         ax.plot(lengths, median, color=colour, label=diagram.name)
         if diagram is law.diagram:

@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayestimber._checks import (
+    checked_seed,
+)
 from bayestimber._types import Floats
 from bayestimber.classical.beams.capacity import BeamCapacity
-from bayestimber.classical.beams.sampling import Dependence, draw_beams, seeded
+from bayestimber.classical.beams.sampling import Dependence, draw_beams
 from bayestimber.laws.moment_diagram import STANDARD_LOADINGS, checked_span
 from bayestimber.report.figures import style
 
@@ -98,7 +101,7 @@ def plot_simulated_beam(
     unit, length_unit
         Labels for the axes.
     """
-    drawn = draw_beams(beam, Dependence(), 1, seeded(seed))
+    drawn = draw_beams(beam, Dependence(), 1, np.random.default_rng(checked_seed(seed)))
     ax = style.axes(ax)
     present = ~np.isnan(drawn.positions[0])
     x, strengths = drawn.positions[0, present] * beam.span, drawn.strengths[0, present]

@@ -9,7 +9,7 @@ from bayestimber.assessment.averaging import RECOMMENDED
 from bayestimber.assessment.findings import Findings
 from bayestimber.assessment.results import GroupResult
 from bayestimber.errors import InputError
-from bayestimber.inference.estimate import Estimate
+from bayestimber.inference.estimate import INTERVAL, Estimate
 from bayestimber.report.figures import grade_parts as parts
 from bayestimber.report.figures.style import axes, model_colour
 from bayestimber.report.formatting import number
@@ -61,7 +61,7 @@ def plot_failure_curve(
         pf = np.maximum(law.cdf(x[:, None] / factor), _TINY)
         ax.plot(x, pf.mean(axis=1), **parts.line(model))
         if law is leading:
-            lower, upper = np.quantile(pf, [0.05, 0.95], axis=1)
+            lower, upper = np.quantile(pf, INTERVAL, axis=1)
             ax.fill_between(x, lower, upper, color=model_colour(model), alpha=0.15, lw=0)
             floor = min(floor, max(lower[0], pf[0].mean() / 100) / 2)
     if group.stress:

@@ -10,6 +10,7 @@ from bayestimber.assessment.findings import Findings
 from bayestimber.assessment.results import GroupResult
 from bayestimber.data.empirical import kaplan_meier
 from bayestimber.data.sample import Sample
+from bayestimber.inference.estimate import INTERVAL
 from bayestimber.report.figures import grade_parts as parts
 from bayestimber.report.figures.style import axes, model_colour
 from bayestimber.report.grades.words import FULL_FIT
@@ -118,7 +119,7 @@ def plot_probability(
         x = np.geomspace(start, min(stop, parts.reach(group, model)), 32)
         hazard = (law.logsf(proof) if proof else 0.0) - law.logsf(x[:, None])
         heights = np.log(np.clip(hazard, 1e-300, 1e300))
-        lower, median, upper = np.quantile(heights, [0.05, 0.5, 0.95], axis=1)
+        median, lower, upper = np.quantile(heights, [0.5, *INTERVAL], axis=1)
         ax.plot(x, median, **parts.line(model))
         if model in (RECOMMENDED, FULL_FIT) or len(group.fits) == 1:
             ax.fill_between(x, lower, upper, color=model_colour(model), alpha=0.15, lw=0)

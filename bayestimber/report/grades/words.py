@@ -10,13 +10,12 @@ from bayestimber.assessment.findings import Findings
 from bayestimber.assessment.results import GroupResult
 from bayestimber.data.dataset import UNGROUPED
 from bayestimber.laws.loads import RandomLoad
-from bayestimber.report.document import Block, Caveat, Paragraph
+from bayestimber.report.document import SIMULATED, Block, Caveat, Paragraph
 from bayestimber.report.formatting import interval, number, probability
 
 FULL_FIT = "weibull"
 # Up to this many grades each get their own sentences and terminal tables.
 FEW_GRADES = 4
-SIMULATED = "The data are simulated. They show how the analysis works, and describe no real timber."
 
 _MOST_NAMED = 12
 _MOST_VARIANTS = 3

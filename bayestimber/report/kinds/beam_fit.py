@@ -8,7 +8,16 @@ import numpy as np
 from scipy import stats
 
 from bayestimber.classical.beams.capacity import BeamCapacity
-from bayestimber.report.document import Block, Caveat, Document, Figure, Paragraph, Section, Table
+from bayestimber.report.document import (
+    SIMULATED,
+    Block,
+    Caveat,
+    Document,
+    Figure,
+    Paragraph,
+    Section,
+    Table,
+)
 from bayestimber.report.figures.beam_fit import plot_fitted_length_effect
 from bayestimber.report.figures.beams import plot_simulated_beam
 from bayestimber.report.formatting import DASH, interval, number, probability
@@ -24,7 +33,7 @@ def beam_fit_document(title: str, fit: "BeamFit", summary: Summary) -> Document:
     tests = fit.tests
     units = ", ".join(filter(None, [tests.length_unit, tests.unit]))
     spans = np.geomspace(*_span_range(fit, summary), 14)
-    blocks: list[Block] = [Caveat("These data are simulated.")] * tests.simulated
+    blocks: list[Block] = [Caveat(SIMULATED)] * tests.simulated
     blocks += [
         Paragraph(
             f"Weak zones fitted to {tests.n:,} beams of {tests.source} (units: {units}). "

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bayestimber.classical.reliability.result import Reliability
+from bayestimber.inference.estimate import Estimate
 from bayestimber.report.document import Block, Caveat, Figure, Paragraph, Section, Table
 from bayestimber.report.figures.reliability import plot_sensitivities
 from bayestimber.report.figures.resistance import plot_beta_posterior
@@ -70,13 +71,12 @@ def reliability_blocks(
 
 def resistance_summary(result: "ResistanceAssessment") -> dict[str, Any]:
     """Return the numbers of an assessment, with the posterior of beta as an estimate."""
-    lower, median, upper = np.quantile(result.betas, [0.05, 0.5, 0.95], method="nearest")
     with np.errstate(invalid="ignore"):
-        mean = np.mean(result.betas)
+        posterior = Estimate.of(result.betas)
     summary = asdict(result)
     del summary["betas"]
     return summary | {
-        "beta_posterior": {"mean": mean, "median": median, "lower": lower, "upper": upper},
+        "beta_posterior": asdict(posterior),
         "probability_of_target": result.probability_of_target,
     }
 

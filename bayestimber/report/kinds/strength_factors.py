@@ -4,7 +4,16 @@ from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from bayestimber.report.document import Block, Caveat, Document, Figure, Paragraph, Section, Table
+from bayestimber.report.document import (
+    SIMULATED,
+    Block,
+    Caveat,
+    Document,
+    Figure,
+    Paragraph,
+    Section,
+    Table,
+)
 from bayestimber.report.figures.strength_factors import plot_factor_influence, plot_safety_factor
 from bayestimber.report.formatting import DASH, interval, number, probability
 from bayestimber.report.kinds.factor_product import exact_pf
@@ -17,7 +26,7 @@ type Summary = Mapping[str, Any]
 
 def factors_document(title: str, found: "FactorAssessment", summary: Summary) -> Document:
     """Lay out the summary of a ``strength-factors`` run."""
-    blocks: list[Block] = [Caveat("The test data are simulated.")] * summary["simulated"]
+    blocks: list[Block] = [Caveat(SIMULATED)] * summary["simulated"]
     blocks += [
         Paragraph(_headline(summary)),
         *(Caveat(f"{text[0].upper()}{text[1:].rstrip('.')}.") for text in summary["warnings"]),

@@ -8,12 +8,24 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from bayestimber._types import Floats
+from bayestimber._types import Floats, FrozenLaw
 from bayestimber.assessment.averaging import RECOMMENDED
-from bayestimber.assessment.cautions import extrapolation, recommendation_doubts, why_none
+from bayestimber.assessment.cautions import (
+    above_cut,
+    extrapolation,
+    failed_checks,
+    miss,
+    recommendation_doubts,
+    why_none,
+)
 from bayestimber.assessment.comparison import Comparison
 from bayestimber.assessment.demand import Demand
-from bayestimber.assessment.predictive import Exposure, exposure, failures_under_load
+from bayestimber.assessment.predictive import (
+    Exposure,
+    countable_stress,
+    exposure,
+    failures_under_load,
+)
 from bayestimber.assessment.results import (
     Answer,
     Assessment,
@@ -23,7 +35,7 @@ from bayestimber.assessment.results import (
     ModelResult,
 )
 from bayestimber.classical.estimators import WeibullEstimate, weibull_least_squares, weibull_mle
-from bayestimber.data.empirical import empirical_quantile
+from bayestimber.data.empirical import clear_of_intervals, empirical_quantile, observed_failures
 from bayestimber.data.sample import Sample
 from bayestimber.data.tail import tail_cut
 from bayestimber.errors import ConvergenceError, InputError
@@ -97,17 +109,27 @@ def _assess_group(
     checks = []
     levels = {divisor: p05 / divisor for divisor in CHECK_DIVISORS} if p05 and fits else {}
     for divisor, level in levels.items():
-        exposed = exposure(sample, level)
+        exposed = exposure(sample, countable_stress(sample, level))
         for model, counts in predict(exposed).items():
             seen = exposed.observed
             checks.append(
                 Check(model, divisor, exposed.stress, sample.n, seen, Estimate.of(counts))
             )
             totals.add(model, divisor, counts, n=sample.n, observed=seen)
-    at_stress = None if stress is None else exposure(sample, stress)
-    predicted = {c.model: c.predicted for c in checks if c.divisor == demand.divisor}
-    if at_stress and not predicted:
-        predicted = {model: Estimate.of(counts) for model, counts in predict(at_stress).items()}
+
+    def predicted_below(level: float) -> dict[str, Estimate]:
+        made = {check.model: check.predicted for check in checks if check.stress == level}
+        return made or {m: Estimate.of(c) for m, c in predict(exposure(sample, level)).items()}
+
+    predicted, observed, misses = {}, None, list(failed_checks(checks, levels))
+    if stress is not None:
+        predicted = predicted_below(stress)
+        if clear_of_intervals(sample, stress, upwards=True) == stress:
+            observed = observed_failures(sample, stress)
+        if average and demand.divisor not in levels:
+            level = countable_stress(sample, stress)
+            expected = (predicted if level == stress else predicted_below(level))[RECOMMENDED]
+            misses += miss(observed_failures(sample, level), expected, f"{level:.4g}", True)
 
     log_pf, load_checks = {}, []
     if load is not None:
@@ -116,9 +138,9 @@ def _assess_group(
     if log_pf and demand.load is not None and not sample.truncation.any():
         least, most = failures_under_load(sample, load, demand.strength_factor)
         for model, values in with_average(log_pf).items():
-            expected = sample.n * np.exp(values)
-            load_checks.append(LoadCheck(model, sample.n, least, most, Estimate.of(expected)))
-            totals.add(model, None, expected, n=sample.n, observed=least, most=most)
+            failures = sample.n * np.exp(values)
+            load_checks.append(LoadCheck(model, sample.n, least, most, Estimate.of(failures)))
+            totals.add(model, None, failures, n=sample.n, observed=least, most=most)
 
     def answer(label: str, weights: Mapping[str, float]) -> Answer:
         def summarize(draws: list[Floats]) -> Estimate:
@@ -133,7 +155,6 @@ def _assess_group(
             summarize([fits[m].p05_draws for m in weights]), pf, beta, predicted.get(label)
         )
 
-    far = extrapolation(sample, load, demand.strength_factor)
     weights = {model: weight for model, weight in comparison.weights.items() if weight > 0}
     result = GroupResult(
         name=name,
@@ -141,9 +162,10 @@ def _assess_group(
         n_censored=sample.n_censored,
         p05_empirical=p05,
         stress=stress,
-        observed_failures=at_stress.observed if at_stress else None,
+        observed_failures=observed,
         fits={
-            m: _model_result(fit, answer(m, {m: 1.0}), comparison, far) for m, fit in fits.items()
+            m: _model_result(fit, answer(m, {m: 1.0}), comparison, load, demand)
+            for m, fit in fits.items()
         },
         skipped=dict(comparison.skipped),
         recommended=answer(RECOMMENDED, weights) if weights else None,
@@ -152,7 +174,7 @@ def _assess_group(
         load_checks=tuple(load_checks),
         warnings=(),
     )
-    return replace(result, warnings=recommendation_doubts(result, demand))
+    return replace(result, warnings=(*recommendation_doubts(result, demand), *misses))
 
 
 def _classical(fit: Fit, estimator: Callable[[Sample], WeibullEstimate]) -> dict[str, float] | None:
@@ -165,10 +187,11 @@ def _classical(fit: Fit, estimator: Callable[[Sample], WeibullEstimate]) -> dict
 
 
 def _model_result(
-    fit: Fit, answer: Answer, comparison: Comparison, warnings: tuple[str, ...]
+    fit: Fit, answer: Answer, comparison: Comparison, load: float | FrozenLaw | None, demand: Demand
 ) -> ModelResult:
     model = parse_model(fit.name)
     cut = tail_cut(fit.sample, model.percent / 100) if model.is_tail_fit else None
+    far = extrapolation(fit.sample, load, demand.strength_factor)
     return ModelResult(
         **vars(answer),
         parameters=dict(fit.parameters()),
@@ -181,5 +204,5 @@ def _model_result(
         excluded=comparison.excluded.get(fit.name),
         diagnostics=fit.diagnostics,
         priors={quantity: str(prior) for quantity, prior in fit.priors.items()},
-        warnings=fit.warnings + warnings,
+        warnings=fit.warnings + (far or above_cut(fit, load, demand.strength_factor)),
     )

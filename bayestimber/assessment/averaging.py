@@ -56,7 +56,7 @@ def exclusions(
     if any(SCORE_PERCENT <= m.percent < 100 for m in weibull.values()):
         for name, model in weibull.items():
             if not model.is_tail_fit:
-                reasons[name] = "the strong pieces bias its lower tail"
+                reasons[name] = "strong pieces can bias it, so its tail fits stand in"
             elif model.percent < SCORE_PERCENT:
                 reasons[name] = "it rests on too few pieces to improve the average"
     return reasons

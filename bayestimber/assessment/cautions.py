@@ -1,19 +1,23 @@
 """Reasons to doubt a grade's recommendation, in words."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
 
 from bayestimber._types import FrozenLaw
 from bayestimber.assessment.averaging import RECOMMENDED
 from bayestimber.assessment.comparison import Comparison
 from bayestimber.assessment.demand import Demand
-from bayestimber.assessment.results import GroupResult
+from bayestimber.assessment.results import Check, GroupResult
 from bayestimber.data.sample import Sample
+from bayestimber.inference.estimate import Estimate
+from bayestimber.inference.fit import Fit
 
 NOTABLE_WEIGHT = 0.05
 
 _FAR_BELOW = 0.45
 _LARGE_DISAGREEMENT = 10.0
 _FEWEST_FOR_P05 = 19
+_MOVED = 0.15
 
 
 def extrapolation(sample: Sample, load: float | FrozenLaw | None, factor: float) -> tuple[str, ...]:
@@ -31,6 +35,17 @@ def extrapolation(sample: Sample, load: float | FrozenLaw | None, factor: float)
     if typical > (strongest := sample.lower.max()):
         return (f"{what} is above every stress that was tested ({strongest:.4g}): check its unit",)
     return ()
+
+
+def above_cut(fit: Fit, load: float | FrozenLaw | None, factor: float) -> tuple[str, ...]:
+    """Warn if a tail fit is asked about stresses at which it ignored the pieces."""
+    fitted = fit.fitted_sample
+    if load is None or fitted.n_broken == fit.sample.n_broken:
+        return ()
+    stress = float(load) if isinstance(load, int | float | Real) else load.isf(0.1)
+    if stress / factor <= fitted.lower.max():
+        return ()
+    return ("the stress or load reaches above the tail fit's cut: use a full fit there",)
 
 
 def why_none(comparison: Comparison) -> str:
@@ -71,14 +86,33 @@ def recommendation_doubts(group: GroupResult, demand: Demand) -> tuple[str, ...]
     if (spread := disagreement(group)) and spread[1] > _LARGE_DISAGREEMENT * spread[0]:
         factor = f"a factor of {spread[1] / spread[0]:,.0f}" if spread[0] > 1e-6 * spread[1] else ""
         doubts.append(f"the models with weight disagree on Pf by {factor or 'many powers of ten'}")
-    if (pf := group.recommended and group.recommended.pf) and pf.mean > pf.upper:
+    if (pf := group.recommended and group.recommended.pf) and pf.mean > 1.001 * pf.upper:
         doubts.append("a few extreme draws put the mean Pf above its interval")
-
-    for check in group.checks:
-        if check.model == RECOMMENDED and check.observed > check.predicted.upper:
-            doubts.append(
-                f"{check.observed} broke below the 5th percentile / {check.divisor:g}, where "
-                f"{check.predicted.lower:.0f} to {check.predicted.upper:.0f} were predicted: "
-                "Pf may be too low"
-            )
     return tuple(doubts)
+
+
+def miss(seen: int, predicted: Estimate, where: str, either_side: bool = False) -> list[str]:
+    """Say if more pieces broke below a stress than predicted, or on request also fewer."""
+    too_low = seen > predicted.upper
+    if not (too_low or (either_side and seen < predicted.lower)):
+        return []
+    return [
+        f"{seen} broke below {where}, where {predicted.lower:.0f} to {predicted.upper:.0f} were "
+        f"predicted: Pf may be too {'low' if too_low else 'high'}"
+    ]
+
+
+def failed_checks(checks: Sequence[Check], levels: Mapping[float, float]) -> Iterator[str]:
+    """Say where too few failures are predicted. ``levels`` has each divisor's stress."""
+    own = {check.stress: check for check in checks if check.model == RECOMMENDED and check.stress}
+    moved = {
+        c.stress for c in checks if c.stress and abs(c.stress / levels[c.divisor] - 1) > _MOVED
+    }
+    for stress, check in own.items():
+        where = f"{stress:.4g}" if stress in moved else f"the 5th percentile / {check.divisor:g}"
+        yield from miss(check.observed, check.predicted, where)
+    if moved:
+        yield (
+            "failures can be counted only at class limits, so some checks are made away from "
+            f"their divisors, at {', '.join(f'{stress:.4g}' for stress in sorted(moved))}"
+        )

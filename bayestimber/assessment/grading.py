@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bayestimber.classical.estimators import weibull_mle
+from bayestimber._types import Floats
+from bayestimber.data.empirical import kaplan_meier
 from bayestimber.data.sample import Sample
-from bayestimber.errors import ConvergenceError, InputError
+from bayestimber.errors import InputError
 from bayestimber.inference.fitting import checked_window
-from bayestimber.laws.weibull import Weibull
 from bayestimber.models.family import DEFAULT_WINDOW, Grading
 from bayestimber.models.registry import ModelName
 
@@ -101,17 +101,31 @@ def _rank(
         return ranked, "as given"
     if limits:
         return sorted(samples, key=lambda name: limits[name][0] or 0.0), "by their MOE limits"
-    return sorted(samples, key=lambda name: _median(samples[name])), "by median strength"
+    stresses = {name: _recorded_stresses(sample) for name, sample in samples.items()}
+    if all(sample.is_complete for sample in samples.values()):
+        return sorted(samples, key=lambda name: np.median(stresses[name])), "by median strength"
+    # A censored median is an extrapolation, so compare the grades where all were tested.
+    reach = [stresses[name].max() for name, sample in samples.items() if sample.n_censored]
+    level = min([np.median(np.concatenate(list(stresses.values()))), *reach])
+    keys = {
+        name: (
+            -_share_broken(sample, level),
+            stresses[name].mean() if sample.n_broken else math.inf,
+        )
+        for name, sample in samples.items()
+    }
+    if len(set(keys.values())) < len(keys):
+        raise InputError("too few pieces broke to rank the grades: give --grade-order")
+    return sorted(samples, key=keys.__getitem__), f"by the share broken at {level:.4g}"
 
 
-def _median(sample: Sample) -> float:
-    if sample.broke.all():
-        return float(np.median(np.repeat(sample.lower, sample.count)))
-    try:
-        estimate = weibull_mle(sample)
-    except (InputError, ConvergenceError):
-        return math.inf if sample.n_broken == 0 else float(sample.upper.min())
-    return float(Weibull(estimate.shape, estimate.scale).ppf(0.5))
+def _recorded_stresses(sample: Sample) -> Floats:
+    return np.repeat(np.where(sample.survived, sample.lower, sample.upper), sample.count)
+
+
+def _share_broken(sample: Sample, stress: float) -> float:
+    curve = kaplan_meier(sample)
+    return float(curve.cdf[curve.stress <= stress].max(initial=0))
 
 
 def _machine_limits(

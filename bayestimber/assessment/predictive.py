@@ -6,12 +6,13 @@ import numpy as np
 
 from bayestimber._types import Floats, FrozenLaw, Integers
 from bayestimber.data.condense import condense
-from bayestimber.data.empirical import observed_failures, proof_limits
+from bayestimber.data.empirical import clear_of_intervals, observed_failures, proof_limits
 from bayestimber.data.sample import Sample
 from bayestimber.laws.base import StrengthLaw
 from bayestimber.laws.logspace import log_complement
 
 _MOST_STRATA = 12
+_FEWEST_GAPS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,20 +47,27 @@ class Exposure:
 
 
 def countable_stress(sample: Sample, stress: float) -> float:
-    """Return the nearest stress that splits no break's interval, so failures can be counted."""
-    lower, upper = sample.lower[sample.bracketed], sample.upper[sample.bracketed]
-    ends = []
-    for limits, pick in ((lower, np.min), (upper, np.max)):
-        end = stress
-        while (split := (lower < end) & (end < upper)).any():
-            end = float(pick(limits[split]))
-        ends.append(end)
+    """Return the nearest stress below which the breaks can be counted: a class limit, if any."""
+    if step := _rounding_step(sample):
+        # A value of 20 in steps of 5 stands for 17.5 to 22.5. The count seen stays the same.
+        origin = sample.lower[sample.broke][0]
+        middle = origin + step * (np.ceil((stress - origin) / step - 1e-9) - 0.5)
+        stress = float(middle) if middle > 0 else stress
+    ends = [clear_of_intervals(sample, stress, upwards) for upwards in (False, True)]
     return min((end for end in ends if end > 0), key=lambda end: abs(end - stress))
+
+
+def _rounding_step(sample: Sample) -> float | None:
+    """Return the step of breaks that are stated as exact, but tie on an even grid."""
+    gaps = np.diff(np.unique(sample.lower[sample.broke]))
+    if not _FEWEST_GAPS <= gaps.size < sample.count[sample.broke].sum() / 2:
+        return None
+    steps = gaps / gaps.min()
+    return float(gaps.min()) if np.allclose(steps, np.round(steps), atol=1e-3) else None
 
 
 def exposure(sample: Sample, stress: float) -> Exposure:
     """Describe the check at a stress. Each piece counts only up to its own limit."""
-    stress = countable_stress(sample, stress)
     proofs, stratum = np.unique(sample.truncation, return_inverse=True)
     if proofs.size > _MOST_STRATA:
         stratum = np.where(sample.truncation > 0, 1 + stratum * _MOST_STRATA // proofs.size, 0)

@@ -49,7 +49,9 @@ def empirical_quantile(sample: Sample, p: float) -> float | None:
     With survivors the ranks come from Kaplan-Meier. Below rank 1 it is the weakest piece.
     """
     curve = kaplan_meier(sample)
-    if not curve.stress.size or sample.truncation.min() > 0:
+    # Only pieces that no proof load selected say how many are weak.
+    unselected = sample.count[sample.truncation == 0].sum()
+    if not curve.stress.size or (unselected < sample.n and p * (unselected + 1) < 1):
         return None
     level = min(p * (sample.n + 1) / sample.n, 1.0)
     step = int(np.searchsorted(curve.cdf, level - 1e-12))
@@ -64,6 +66,14 @@ def empirical_quantile(sample: Sample, p: float) -> float | None:
     first_of_ties = before + (after - before) / curve.breaks[step]
     previous = curve.stress[max(step - 1, 0)]
     return float(np.interp(level, [before, first_of_ties], [previous, stress]))
+
+
+def clear_of_intervals(sample: Sample, stress: float, upwards: bool) -> float:
+    """Return the nearest stress, on one side, that splits no break's interval."""
+    lower, upper = sample.lower[sample.bracketed], sample.upper[sample.bracketed]
+    while (split := (lower < stress) & (stress < upper)).any():
+        stress = float(upper[split].max() if upwards else lower[split].min())
+    return stress
 
 
 def observed_failures(sample: Sample, stress: float) -> int:

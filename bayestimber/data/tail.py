@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bayestimber.data.empirical import kaplan_meier
+from bayestimber.data.empirical import clear_of_intervals, kaplan_meier
 from bayestimber.data.sample import Sample
 
 
@@ -25,6 +25,9 @@ def tail_cut(sample: Sample, fraction: float) -> Cut | None:
     rank = max(1, math.floor(fraction * sample.n + 0.5 + 1e-9))
     step = min(int(np.searchsorted(curve.cdf, rank / sample.n - 1e-10)), curve.stress.size - 1)
     last_break = float(curve.stress[step])
+    # Inside a break's interval, a cut would censor the survivors of a test and keep its failures.
+    if (raised := clear_of_intervals(sample, last_break, upwards=True)) > last_break:
+        return Cut(raised, raised)
     stronger = sample.lower[sample.lower > last_break]
     tied = sample.count[sample.broke & (sample.lower == last_break)].sum() > 1
     if tied and stronger.size:

@@ -11,6 +11,7 @@ from bayestimber.laws.base import StrengthLaw
 FEWEST_BREAKS = 10
 
 _INFLUENCE_DRAWS = 1000
+_RAISED_CUT = 20
 
 
 def sampling_doubts(posterior: Posterior) -> list[str]:
@@ -21,6 +22,16 @@ def sampling_doubts(posterior: Posterior) -> list[str]:
     return [
         f"not converged (R-hat {checks.r_hat:.3f}, ESS {checks.ess:.0f}, "
         f"{checks.divergences} divergences)"
+    ]
+
+
+def cut_doubts(fitted: Sample, percent: float) -> list[str]:
+    """Say whether wide or overlapping intervals pushed a tail fit's cut far up."""
+    kept = 100 * fitted.n_broken / fitted.n
+    if not fitted.bracketed.any() or kept < percent + _RAISED_CUT:
+        return []
+    return [
+        f"the cut cannot split a break's interval, so the tail fit keeps {kept:.0f} % as breaks"
     ]
 
 

@@ -95,6 +95,7 @@ def sample_posterior(
     parameters: Sequence[str],
     sampling: Sampling,
     rugged: bool = False,
+    hopeless: str | None = None,
 ) -> Posterior:
     """Sample a model by importance sampling, or by NUTS where that fails its checks.
 
@@ -109,6 +110,8 @@ def sample_posterior(
         The variables to keep, where the model has them.
     rugged
         Whether to search for several modes.
+    hopeless
+        Why NUTS is not worth its minutes if importance sampling fails.
     """
     rng = sampling.generator()
     exact = Target(define, priors, inputs(None))
@@ -125,6 +128,8 @@ def sample_posterior(
         starts = np.array([mode.point for mode in modes])
         if sampling.sampler == "auto" and target.dimension <= _MOST_IMPORTANCE_DIMENSIONS:
             resampled = importance_sample(target, modes, sampling.draws, rng, resampled)
+            if hopeless and not resampled:
+                raise ConvergenceError(hopeless)
         if resampled:
             points, diverging = resampled.points, None
         else:

@@ -10,11 +10,12 @@ import numpy as np
 import pymc as pm
 from numpy.typing import ArrayLike
 
+from bayestimber.classical.estimators import why_no_maximum
 from bayestimber.data.arrays import sample_from_arrays
 from bayestimber.data.sample import Sample
 from bayestimber.data.tail import censor, tail_cut
 from bayestimber.errors import InputError
-from bayestimber.inference.doubts import FEWEST_BREAKS, data_doubts, sampling_doubts
+from bayestimber.inference.doubts import FEWEST_BREAKS, cut_doubts, data_doubts, sampling_doubts
 from bayestimber.inference.engine import DRAWS, Posterior, Sampling, sample_posterior
 from bayestimber.inference.fit import Fit
 from bayestimber.inference.program import build_model
@@ -141,6 +142,8 @@ def fit_groups(
 ) -> list[Fit]:
     """Fit one model to the samples together, and return its fit of each."""
     family, problem = model.family, pose(model, samples, gradings)
+    alone = len(samples) == 1
+    reason = why_no_maximum(problem.samples[0]) if alone else None
     posterior = sample_posterior(
         family.define,
         priors,
@@ -148,18 +151,19 @@ def fit_groups(
         family.parameters,
         sampling,
         family.rugged,
+        reason and f"the likelihood has no finite maximum ({reason})",
     )
     fits = [
         assemble(model, problem, group, sample, priors, posterior)
         for group, sample in enumerate(samples)
     ]
-    alone = len(samples) == 1
     return [
         replace(
             one,
             warnings=(
                 *sampling_doubts(posterior),
                 *data_doubts(one.fitted_sample, one.law, posterior, alone),
+                *cut_doubts(one.fitted_sample, model.percent),
             ),
         )
         for one in fits

@@ -155,5 +155,8 @@ def _from_scipy(name: str, law: FrozenLaw) -> Prior:
 
 def weibull_shape_prior(cv: Prior) -> Prior:
     """Return the prior of the Weibull shape with the same 90 % interval as a prior of the CoV."""
+    if cv.law == "uniform" and cv.first > 0:
+        # Hard limits stay hard.
+        return Prior("uniform", weibull_shape(cv.second), weibull_shape(cv.first))
     lower, upper = cv.frozen().ppf([0.05, 0.95])
     return as_prior("cv", (weibull_shape(upper), weibull_shape(lower)))

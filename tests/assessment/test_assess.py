@@ -3,7 +3,7 @@ import pytest
 from scipy import special, stats
 
 import bayestimber as bt
-from bayestimber.assessment.predictive import exposure
+from bayestimber.assessment.predictive import countable_stress, exposure
 from bayestimber.data.arrays import sample_from_arrays
 from bayestimber.data.dataset import Dataset
 from bayestimber.data.sample import Sample
@@ -93,7 +93,7 @@ def test_a_proof_test_with_few_breaks_asks_for_a_stress():
     )
 
 
-@pytest.mark.parametrize("kind", ["censored", "truncated", "rounded"])
+@pytest.mark.parametrize("kind", ["censored", "truncated", "rounded", "rounded unsaid"])
 def test_predicted_counts_respect_how_pieces_were_tested(kind):
     rng = np.random.default_rng(1)
     strengths, limits = 50 * rng.weibull(4, 50_000), rng.uniform(15, 60, 50_000)
@@ -101,8 +101,9 @@ def test_predicted_counts_respect_how_pieces_were_tested(kind):
         "censored": lambda: Sample.of(np.minimum(strengths, limits), strengths > limits),
         "truncated": lambda: sample_from_arrays(strengths[strengths > 25], truncated_at=25),
         "rounded": lambda: sample_from_arrays(5 * np.floor(strengths / 5) + 2.5, rounded_to=5),
+        "rounded unsaid": lambda: Sample.of(5 * np.floor(strengths / 5) + 2.5),
     }[kind]()
-    exposed = exposure(sample, 32.0)
+    exposed = exposure(sample, countable_stress(sample, 32.0))
     predicted = exposed.predict(Weibull(np.full(500, 4.0), 50.0), rng)
     assert abs(exposed.observed - predicted.mean()) < 3 * predicted.std()
 

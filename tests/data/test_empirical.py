@@ -96,5 +96,5 @@ def test_condensed_points_give_the_same_sums():
     assert nodes.size < 20
     assert weights @ law.logpdf(nodes) == pytest.approx(law.logpdf(stress).sum(), abs=1e-3)
     nodes, stiffness, weights = condense_pairs(stress, moe, count, 2)
-    assert nodes.size < 70
+    assert nodes.size <= 66 + 6  # one for each moment, and the weakest pieces
     assert weights @ (nodes * stiffness**2) == pytest.approx(stress @ moe**2, rel=1e-6)

@@ -54,6 +54,7 @@ def build_sample(
 
     proof = _proof_stresses(truncated_at, values.size)
     bracketed = (low < high) & np.isfinite(high)
+    low[bracketed], high[bracketed] = _snapped(low[bracketed]), _snapped(high[bracketed])
     strength.refuse(
         np.where(bracketed, high <= proof, low < proof),
         "is below the proof stress that the piece is said to have survived (--truncated-at).",
@@ -135,3 +136,9 @@ def _counts(count: Column) -> np.ndarray:
     if total == 0:
         raise InputError(f"{name}: every count is 0, so there are no pieces.")
     return pieces.astype(np.int64)
+
+
+def _snapped(limits: Floats) -> Floats:
+    """Round to 12 digits, so that classes meet exactly although 0.2 + 0.1 is not 0.4 - 0.1."""
+    distinct, position = np.unique(limits, return_inverse=True)
+    return np.array([float(f"{limit:.12g}") for limit in distinct])[position]

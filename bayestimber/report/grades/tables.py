@@ -33,9 +33,9 @@ def _expected(value: float) -> str:
 
 
 def _count(value: Estimate | None, seen: int | None) -> str:
-    if value is None or seen is None:
+    if value is None:
         return DASH
-    mark = "" if value.lower <= seen <= value.upper else "*"
+    mark = "" if seen is None or value.lower <= seen <= value.upper else "*"
     return f"{mark}{_expected(value.mean)} ({_counts_between(value)})"
 
 
@@ -86,7 +86,8 @@ def describe_group(findings: Findings, group: GroupResult) -> str:
         text += f" Empirical 5th percentile {with_unit(findings, group.p05_empirical)}."
     if group.stress is not None:
         text += f" Failures seen below {with_unit(findings, group.stress)}: "
-        text += f"{group.observed_failures}."
+        seen = group.observed_failures
+        text += "unknown, since it splits a class." if seen is None else f"{seen}."
     return text
 
 

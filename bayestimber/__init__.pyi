@@ -20,3 +20,5 @@ from .inference.factors import fit_factors as fit_factors
 from .inference.fit import Fit as Fit
 from .inference.fitting import fit as fit
 from .models.strength_factors import Factor as Factor
+
+__version__: str

@@ -1,7 +1,8 @@
-"""Every figure of the reports, as a function that takes and returns Matplotlib axes.
+"""The figure of every public result, as a function that takes and returns Matplotlib axes.
 
 Each is called as ``plot_x(result, ..., ax=None)``. Without ``ax`` it draws in a new figure. They
-are listed in ``report/figures/__init__.pyi``, and each loads on first use.
+are listed in ``report/figures/__init__.pyi``, and each loads on first use. Figures that set
+our numbers beside a paper's table belong to their model files, and are not here.
 """
 
 from typing import TYPE_CHECKING

@@ -138,6 +138,11 @@ def load(folder: str | Path) -> Result:
     folder
         Holds ``result.json``, ``data.nc`` and ``posteriors/``.
 
+    Returns
+    -------
+    Result
+        With the stored draws, weights and recommendation.
+
     Raises
     ------
     InputError

@@ -77,6 +77,11 @@ def assess_beams(fit: BeamFit, *, seed: int = 1) -> BeamAssessment:
         The result of `fit_beams`.
     seed
         For the rivals' fits and the predicted counts.
+
+    Returns
+    -------
+    BeamAssessment
+        The tables ``checks`` and ``scores``, and ``warnings``.
     """
     if not isinstance(fit, BeamFit):
         raise InputError("assess_beams takes the result of fit_beams")

@@ -104,6 +104,11 @@ def assess_factors(fit: FactorFit, stress: float) -> FactorAssessment:
         The result of `fit_factors`.
     stress
         The working stress, in the unit of the product. A piece fails if its product is no more.
+
+    Returns
+    -------
+    FactorAssessment
+        With ``pf``, ``beta``, ``safety_factor``, ``influences`` and ``warnings``.
     """
     if not isinstance(fit, FactorFit):
         raise InputError("assess_factors takes the result of fit_factors")

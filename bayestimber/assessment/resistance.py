@@ -98,6 +98,15 @@ def predictive_law(fit: "StrengthPosterior") -> FrozenLaw:
     `reliability_index` or of a `DesignCase`. The Pf that results is the posterior mean, as
     long as only one variable comes from this fit. It is tabulated between the probabilities
     1e-32 and 1 - 3e-7, and extrapolated beyond.
+
+    Parameters
+    ----------
+    fit
+        One model's fit, or the recommended average from ``result.fit(grade)``.
+
+    Returns
+    -------
+    frozen distribution
     """
     _check_fit(fit)
     return mean_law(fit.law)
@@ -133,6 +142,11 @@ def assess_resistance(
         Multiplies strength, as for load duration.
     exceed
         The probability that a random load exceeds its characteristic value.
+
+    Returns
+    -------
+    ResistanceAssessment
+        With ``beta``, ``pf``, ``factor``, ``plug_in``, ``probability_of_target`` and ``warnings``.
 
     Raises
     ------

@@ -48,6 +48,11 @@ def weibull_mle(values: ArrayLike | Sample, censored: ArrayLike | None = None) -
     censored
         True where a piece survived its stress.
 
+    Returns
+    -------
+    WeibullEstimate
+        With ``shape``, ``scale`` and ``log_likelihood``.
+
     Raises
     ------
     InputError
@@ -124,6 +129,11 @@ def weibull_least_squares(
         Strengths, or a sample of breaks and survivors.
     censored
         True where a piece survived its stress.
+
+    Returns
+    -------
+    WeibullEstimate
+        With ``shape``, ``scale`` and ``log_likelihood``.
     """
     sample = as_sample(values, censored)
     if sample.bracketed.any() or sample.truncation.any():

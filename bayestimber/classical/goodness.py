@@ -7,10 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from bayestimber._checks import (
-    checked_seed,
-    checked_whole,
-)
+from bayestimber._checks import checked_seed, checked_whole
 from bayestimber._types import Floats
 from bayestimber.data.arrays import as_sample
 from bayestimber.data.sample import Sample
@@ -72,6 +69,11 @@ def goodness_of_fit(
         The number of bootstrap samples.
     seed
         Fixes the bootstrap.
+
+    Returns
+    -------
+    GoodnessOfFit
+        The Cramér–von Mises and Anderson–Darling statistics, and their p-values.
     """
     if family not in FAMILIES:
         raise InputError(f"no goodness-of-fit test for {family!r}; use {', '.join(FAMILIES)}")

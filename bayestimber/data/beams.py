@@ -53,6 +53,8 @@ def read_beams(
     unit: str | None = None,
     sheet: str | int | None = None,
     knots_sheet: str | int | None = None,
+    header: int | None = None,
+    delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> BeamTests:
@@ -85,8 +87,10 @@ def read_beams(
         Where the span begins, on the scale of the positions: a column or a number.
     tolerance
         How far a place of failure may be from the knot that caused it. By default 0.1 m.
-    unit, sheet, knots_sheet, decimal, encoding
-        As for `read`.
+    unit, sheet, knots_sheet, header
+        As for `read`. ``header`` is a row of the table of beams.
+    delimiter, decimal, encoding
+        As for `read`, in both tables.
 
     Returns
     -------
@@ -102,8 +106,8 @@ def read_beams(
     if tolerance is None:
         tolerance = _TOLERANCE_METRES / METRES_PER_UNIT[length_unit]
     tolerance = checked_number(tolerance, "tolerance", zero=False)
-    options: dict[str, Any] = {"decimal": decimal, "encoding": encoding}
-    table = read_table(source, sheet=sheet, expected=[strength], **options)
+    options: dict[str, Any] = {"delimiter": delimiter, "decimal": decimal, "encoding": encoding}
+    table = read_table(source, sheet=sheet, header=header, expected=[strength], **options)
     table, warnings = without_summary_rows(table, strength, "strength")
     notes, used = list(table.notes), list[Column]()
 

@@ -1,4 +1,4 @@
-"""What was measured of one factor: the values, or only their mean, sd and count."""
+"""What was measured of one factor: the values, or only their mean, sd and number."""
 
 import math
 from collections.abc import Mapping
@@ -10,21 +10,21 @@ from bayestimber._types import Floats
 from bayestimber.data.arrays import sample_from_arrays
 from bayestimber.errors import InputError
 
-_SUMMARY = ("mean", "sd", "count")
+_SUMMARY = ("mean", "sd", "n")
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """A sample's mean, sd (with n − 1 as the divisor) and count, and its values if known."""
+    """A sample's mean, sd (with n − 1 as the divisor) and n, and its values if known."""
 
     mean: float
     sd: float
-    count: int
+    n: int
     values: Floats | None = None
 
 
 def as_evidence(stated: Any) -> Evidence:
-    """Check measurements, or a mapping with their mean, sd and count."""
+    """Check measurements, or a mapping with their mean, sd and n."""
     if isinstance(stated, Mapping):
         return _from_summary(stated)
     try:
@@ -42,17 +42,13 @@ def as_evidence(stated: Any) -> Evidence:
 def _from_summary(stated: Mapping[str, Any]) -> Evidence:
     if set(stated) != set(_SUMMARY):
         given = ", ".join(map(str, stated)) or "none"
-        raise InputError(f"a summary of evidence has the keys mean, sd and count, not {given}")
+        raise InputError(f"a summary of evidence has the keys mean, sd and n, not {given}")
     for key in _SUMMARY:
         if not isinstance(value := stated[key], Real) or not 0 < float(value) < math.inf:
             raise InputError(f"the {key} of the evidence must be a positive number, not {value!r}")
-    mean, sd, count = (float(stated[key]) for key in _SUMMARY)
-    if count % 1 or not 2 <= count <= 1e9:
-        raise InputError(
-            f"the count of the evidence must be a whole number from 2 to 1e9, not {count:g}"
-        )
-    if sd >= mean * math.sqrt(count):
-        raise InputError(
-            f"no {count:.0f} positive values have a mean of {mean:g} and an sd of {sd:g}"
-        )
-    return Evidence(mean, sd, int(count))
+    mean, sd, n = (float(stated[key]) for key in _SUMMARY)
+    if n % 1 or not 2 <= n <= 1e9:
+        raise InputError(f"the n of the evidence must be a whole number from 2 to 1e9, not {n:g}")
+    if sd >= mean * math.sqrt(n):
+        raise InputError(f"no {n:.0f} positive values have a mean of {mean:g} and an sd of {sd:g}")
+    return Evidence(mean, sd, int(n))

@@ -16,7 +16,13 @@ GRADES = ("1-low", "2-middle", "3-high")
 
 
 def example() -> Dataset:
-    """Return the bundled example: 1,500 simulated pieces in three grades, in MPa, with MOE."""
+    """Return the bundled example: 1,500 simulated pieces in three grades, in MPa, with MOE.
+
+    Returns
+    -------
+    Dataset
+        As `read` returns it.
+    """
     return read(bundled_root() / "data" / EXAMPLE_FILE, moe="MOE_GPa")
 
 

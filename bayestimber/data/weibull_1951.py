@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayestimber._checks import (
-    check_choice,
-)
+from bayestimber._checks import check_choice
 from bayestimber.data.bundled import bundled_root
 from bayestimber.data.class_counts import ClassCounts
 from bayestimber.data.sample import Sample
@@ -56,6 +54,11 @@ def weibull_data(name: str) -> WeibullData:
     name
         ``"bofors_steel"``, ``"fly_ash"``, ``"indian_cotton"``, ``"cyrtoideae"``,
         ``"st37_fatigue"`` (smoothed, fractional counts), ``"statures"`` or ``"beans"``.
+
+    Returns
+    -------
+    WeibullData
+        With ``classes``, ``sample``, ``quantity`` and ``note``.
     """
     check_choice(name, "data set", _DATA_SETS)
     column, quantity, note = _DATA_SETS[name]

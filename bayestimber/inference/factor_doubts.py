@@ -31,7 +31,7 @@ def evidence_doubts(model: FactorModel, draws: Mapping[str, Floats], law: Factor
     if seen.values is not None:
         # For each draw, the chance of a sample that reaches as far on either side.
         least, most = seen.values.min(), seen.values.max()
-        low, high = (np.mean(1 - (1 - p) ** seen.count) for p in (law.cdf(least), law.sf(most)))
+        low, high = (np.mean(1 - (1 - p) ** seen.n) for p in (law.cdf(least), law.sf(most)))
         if model.law == "uniform" and min(low, high) < _FAR_OUT:
             raise InputError(
                 f"with the stated mean and scatter, no uniform law covers the measurements, which "
@@ -42,14 +42,12 @@ def evidence_doubts(model: FactorModel, draws: Mapping[str, Floats], law: Factor
                 f"the least measurement, {least:g}, is far below what this {model.law} law "
                 "allows, so Pf may be too low"
             )
-    if seen.count < _FEWEST_FOR_SCATTER and model.priors.get("cv") is CV:
-        doubts.append(
-            f"with {seen.count} measurements, the default prior has a large say in the cv"
-        )
-    if seen.values is None and model.law != "normal" and seen.count < _FEWEST_FOR_SUMMARY:
+    if seen.n < _FEWEST_FOR_SCATTER and model.priors.get("cv") is CV:
+        doubts.append(f"with {seen.n} measurements, the default prior has a large say in the cv")
+    if seen.values is None and model.law != "normal" and seen.n < _FEWEST_FOR_SUMMARY:
         doubts.append(
             f"the likelihood of a mean and sd is approximate for a {model.law} law, and rough for "
-            f"only {seen.count} values; give the measurements if you have them"
+            f"only {seen.n} values; give the measurements if you have them"
         )
     return [*doubts, *_conflicts(model, draws)]
 
@@ -66,10 +64,10 @@ def _conflicts(model: FactorModel, draws: Mapping[str, Floats]) -> Iterator[str]
             stated[name] = prior.frozen().ppf(levels)
     for name, values in stated.items():
         if name == "mean":
-            error = np.median(draws["sd"]) / np.sqrt(seen.count)
-            below = stats.t.cdf((seen.mean - values) / error, seen.count - 1)
+            error = np.median(draws["sd"]) / np.sqrt(seen.n)
+            below = stats.t.cdf((seen.mean - values) / error, seen.n - 1)
         else:
-            freedom = seen.count - 1
+            freedom = seen.n - 1
             below = stats.chi2.cdf(freedom * (observed[name] / values) ** 2, freedom)
         if not _SURPRISING < np.mean(below) < 1 - _SURPRISING:
             yield (

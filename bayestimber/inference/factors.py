@@ -149,7 +149,7 @@ class FactorFit:
             n: f.model.evidence for n, f in self.factors.items() if f.model and f.model.evidence
         }
         if seen:
-            keys = ("mean", "sd", "count")
+            keys = ("mean", "sd", "n")
             columns = {k: ("measured", [getattr(e, k) for e in seen.values()]) for k in keys}
             groups["observed_data"] = xr.Dataset(
                 {f"sample_{key}": column for key, column in columns.items()},

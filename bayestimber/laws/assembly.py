@@ -13,9 +13,7 @@ from numbers import Real
 import numpy as np
 from scipy import special
 
-from bayestimber._checks import (
-    checked_whole,
-)
+from bayestimber._checks import checked_whole
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.laws.derived import values_at_scores
 from bayestimber.laws.logspace import log_mean, log_normal_density, log_of

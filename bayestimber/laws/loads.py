@@ -3,9 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from bayestimber._checks import (
-    check_choice,
-)
+from bayestimber._checks import check_choice
 from bayestimber._types import FrozenLaw
 from bayestimber.errors import InputError
 from bayestimber.laws.named import law_from_moments

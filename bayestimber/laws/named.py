@@ -6,9 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize, special, stats
 
-from bayestimber._checks import (
-    check_choice,
-)
+from bayestimber._checks import check_choice
 from bayestimber._types import FrozenLaw
 from bayestimber.errors import InputError
 

@@ -3,45 +3,19 @@
 import json
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
 from bayestimber._types import FrozenLaw
 from bayestimber.classical.characteristic import BendingGeometry
-from bayestimber.data.reading import read
 from bayestimber.errors import InputError
 from bayestimber.laws.loads import LOAD_LAWS, RandomLoad
+from bayestimber.modelfiles.data_schema import DataSpec
 from bayestimber.modelfiles.load_schema import LoadSpec
+from bayestimber.modelfiles.prior_schema import PriorSpec, stated_priors
 from bayestimber.modelfiles.questions_schema import QuestionsSpec
-from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Strict
-
-type Column = str | int
-type Value = str | int | float
-type PriorSpec = tuple[float, float] | LawSpec
-
-
-class DataSpec(Strict):
-    """The table of tests. The keys after ``file`` are those of `bayestimber.read`."""
-
-    file: str
-    strength: Column | None = None
-    grade: Column | list[Column] | None = None
-    moe: Column | None = None
-    censored: Column | None = None
-    broken: Column | None = None
-    upper: Column | None = None
-    count: Column | None = None
-    truncated_at: float | str | None = None
-    rounded_to: float | None = None
-    where: dict[str, Value | list[Value]] | None = None
-    ignore: Column | list[Column] | None = None
-    unit: str | None = None
-    sheet: str | int | None = None
-    header: int | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
+from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Sampler, Seed, Strict
 
 
 class GradeLoadSpec(LoadSpec):
@@ -95,7 +69,7 @@ class Spec(ModelFile):
     models: tuple[str, ...] | None = Field(None, min_length=1)
     mill_run: bool = False
     grade_order: tuple[str | int, ...] | None = None
-    windows: dict[str, tuple[float, float]] = Field(default_factory=dict)
+    window: dict[str, tuple[float, float]] = Field(default_factory=dict)
     moe_limits: dict[str, MoeLimitsSpec] = Field(default_factory=dict)
     priors: dict[str, PriorSpec] = Field(default_factory=dict)
     model_priors: dict[str, dict[str, PriorSpec]] = Field(default_factory=dict)
@@ -105,8 +79,8 @@ class Spec(ModelFile):
     strength_factor: float = Field(1.0, gt=0)
     geometry: GeometrySpec | None = None
     questions: QuestionsSpec = QuestionsSpec()
-    seed: int = Field(1, ge=0)
-    sampler: Literal["auto", "nuts"] = "auto"
+    seed: Seed = 1
+    sampler: Sampler = "auto"
     draws: int | None = None
 
     @model_validator(mode="after")
@@ -116,18 +90,9 @@ class Spec(ModelFile):
         return self
 
 
-def stated_priors(
-    shared: dict[str, PriorSpec], by_model: dict[str, dict[str, PriorSpec]]
-) -> dict[str, Any]:
-    """Return the tables ``priors`` and ``model_priors`` as `bayestimber.analyze` takes them."""
-    priors = {name: p.frozen() if isinstance(p, LawSpec) else p for name, p in shared.items()}
-    return priors | {model: stated_priors(own, {}) for model, own in by_model.items()}
-
-
 def run(spec: Spec, context: Context) -> Outcome:
     """Read the data, and analyze them."""
-    options = spec.data.model_dump(exclude={"file"})
-    dataset = replace(read(context.folder / spec.data.file, **options), source=spec.data.file)
+    dataset = spec.data.dataset(context.folder)
 
     # These load PyMC, so a fault in the file or its data is reported before them.
     from bayestimber.analysis.analyze import analyze
@@ -150,7 +115,7 @@ def run(spec: Spec, context: Context) -> Outcome:
             load=spec.load.frozen() if spec.load else None,
             strength_factor=spec.strength_factor,
             mill_run=spec.mill_run,
-            window=spec.windows,
+            window=spec.window,
             grade_order=[str(name) for name in spec.grade_order or ()],
             moe_limits={name: (x.lower, x.upper) for name, x in spec.moe_limits.items()},
             priors=stated_priors(spec.priors, spec.model_priors),

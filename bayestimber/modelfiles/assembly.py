@@ -4,14 +4,12 @@ from dataclasses import asdict
 from typing import Self
 
 import numpy as np
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, model_validator
+from pydantic import Field, NonNegativeFloat, model_validator
 
-from bayestimber._checks import (
-    checked_window,
-)
+from bayestimber._checks import checked_window
 from bayestimber.errors import InputError
 from bayestimber.laws.assembly import MOST_MEMBERS
-from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Strict
+from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Seed, Strict
 from bayestimber.report.kinds.assembly import assembly_document
 from bayestimber.studies.assembly import AssemblyTrials, assembly_rates
 
@@ -29,8 +27,8 @@ class Published(Strict):
 class Case(Strict):
     """A mill run. Beyond a cv of 0.35, a normal MOE is too often negative."""
 
-    cv_mor: float = Field(ge=0.05, le=1)
-    cv_moe: float = Field(ge=0.01, le=0.35)
+    mor_cv: float = Field(ge=0.05, le=1)
+    moe_cv: float = Field(ge=0.01, le=0.35)
     rho: float = Field(ge=0, le=0.95)
     published: Published | None = None
 
@@ -40,16 +38,16 @@ class Spec(ModelFile):
     members: int = Field(AssemblyTrials.members, ge=1, le=MOST_MEMBERS)
     window: tuple[float, float] = AssemblyTrials.window
     divisor: float = Field(AssemblyTrials.divisor, ge=0.1, le=100)
-    pieces: int = Field(AssemblyTrials.pieces, ge=20)
+    n: int = Field(AssemblyTrials.n, ge=20)
     trials: int = Field(AssemblyTrials.trials, ge=10)
     assemblies: int = Field(AssemblyTrials.assemblies, ge=1)
-    seed: NonNegativeInt = 1
+    seed: Seed = 1
 
     @model_validator(mode="after")
     def _can_be_simulated(self) -> Self:
         checked_window(self.window)
-        if self.pieces * self.trials > _MOST_SIMULATED_PIECES:
-            raise InputError(f"pieces times trials may be at most {_MOST_SIMULATED_PIECES:,}")
+        if self.n * self.trials > _MOST_SIMULATED_PIECES:
+            raise InputError(f"n times trials may be at most {_MOST_SIMULATED_PIECES:,}")
         return self
 
 
@@ -60,7 +58,7 @@ def run(spec: Spec, context: Context) -> Outcome:
     for done, case in enumerate(spec.cases):
         context.progress("Simulating assemblies", done, len(spec.cases))
         rng = np.random.default_rng([spec.seed, done])
-        rates = assembly_rates(case.cv_mor, case.cv_moe, case.rho, layout, rng)
+        rates = assembly_rates(case.mor_cv, case.moe_cv, case.rho, layout, rng)
         published = case.published and {
             model: {"mean": mean, "sd": sd} for model, (mean, sd) in case.published
         }

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any, Self
 
 import numpy as np
-from pydantic import NonNegativeInt, PositiveFloat, model_validator
+from pydantic import PositiveFloat, model_validator
 from scipy import special
 
 from bayestimber._types import Floats
@@ -20,7 +20,7 @@ from bayestimber.classical.beams.jcss import jcss_beam_capacity
 from bayestimber.classical.beams.simulation import simulate_capacity
 from bayestimber.errors import InputError
 from bayestimber.laws.moment_diagram import Loading, checked_span
-from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Strict
+from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Seed, Strict
 from bayestimber.report.kinds.beam_capacity import capacity_document
 
 _SET_BY_JCSS = {"zone_strength", "intensity", "zones", "clear_wood", "zone_fraction", "correlation"}
@@ -62,14 +62,13 @@ class Jcss(Strict):
 
 
 class Simulation(Strict):
-    """The arguments of `simulate_capacity`."""
+    """The arguments of `simulate_capacity`, but for the seed."""
 
     correlation_length: float = 0.0
     neighbour_correlation: float = 0.0
     spacing_cv: float = 1.0
     spacing_correlation: float = 0.0
-    n: int = 200_000
-    seed: NonNegativeInt = 1
+    simulations: int = 200_000
 
 
 class Spec(ModelFile):
@@ -87,6 +86,7 @@ class Spec(ModelFile):
     other_loads: tuple[str, ...] = ()
     other_spans: tuple[float, ...] = ()
     simulation: Simulation | None = None
+    seed: Seed = 1
     unit: str | None = None
     length_unit: str | None = None
 
@@ -156,7 +156,9 @@ def run(spec: Spec, context: Context) -> Outcome:
             }
             for span in spec.other_spans
         ],
-        "simulation": spec.simulation and _simulated(beam, spec.simulation, spec.stresses),
+        "seed": spec.seed,
+        "simulation": spec.simulation
+        and _simulated(beam, spec.simulation, spec.stresses, spec.seed),
         "notes": [*beam.notes, *[_NO_RISK] * any(beam.cdf(spec.stresses) == 0)],
     }
     return Outcome(summary, capacity_document(spec.title or "Beam capacity", beam, summary))
@@ -173,9 +175,9 @@ def _at_stress(beam: BeamCapacity, stress: float) -> dict[str, Any]:
 
 
 def _simulated(
-    beam: BeamCapacity, settings: Simulation, stresses: tuple[float, ...]
+    beam: BeamCapacity, settings: Simulation, stresses: tuple[float, ...], seed: int
 ) -> dict[str, Any]:
-    simulated = simulate_capacity(beam, **settings.model_dump())
+    simulated = simulate_capacity(beam, **settings.model_dump(), seed=seed)
 
     def estimate(value: float, interval: tuple[float, float]) -> dict[str, float]:
         return {"value": float(value), "lower": float(interval[0]), "upper": float(interval[1])}
@@ -186,9 +188,8 @@ def _simulated(
             "too few simulated beams have a weak zone for a 5th percentile; add [clear_wood]"
         )
     return {
-        "n": settings.n,
-        "seed": settings.seed,
-        "dependence": settings.model_dump(exclude={"n", "seed"}, exclude_defaults=True),
+        "simulations": settings.simulations,
+        "dependence": settings.model_dump(exclude={"simulations"}, exclude_defaults=True),
         "p05": p05,
         "stresses": [
             {"stress": s, "pf": estimate(simulated.cdf(s), simulated.cdf_interval(s))}

@@ -1,11 +1,11 @@
 """Kind ``beam-fit``: weak zones fitted to beam tests, and other beams predicted from them."""
 
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from functools import partial
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
-from pydantic import NonNegativeInt, PositiveFloat, model_validator
+from pydantic import PositiveFloat, model_validator
 
 from bayestimber.assessment.beams import assess_beams
 from bayestimber.assessment.cautions import extrapolation
@@ -18,14 +18,15 @@ from bayestimber.laws.failure import log_failure_probability
 from bayestimber.laws.logspace import beta_from_log_pf, log_mean
 from bayestimber.laws.moment_diagram import Loading, checked_span, moment_diagram
 from bayestimber.modelfiles.beam_capacity import AlongSpan, loading
+from bayestimber.modelfiles.data_schema import FileOptions
 from bayestimber.modelfiles.load_schema import LoadSpec, law_or_number
-from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Strict
+from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Sampler, Seed, Strict
 from bayestimber.report.kinds.beam_fit import beam_fit_document
 
 _MOST_DEFAULT_PREDICTIONS = 6
 
 
-class Data(Strict):
+class Data(FileOptions):
     """The arguments of `read_beams`. Those left out keep its defaults."""
 
     file: str
@@ -43,10 +44,7 @@ class Data(Strict):
     span_start: str | float | None = None
     tolerance: float | None = None
     unit: str | None = None
-    sheet: str | int | None = None
     knots_sheet: str | int | None = None
-    decimal: str | None = None
-    encoding: str | None = None
 
 
 class Prediction(Strict):
@@ -72,10 +70,10 @@ class Prediction(Strict):
 
 class Spec(ModelFile):
     data: Data
-    predict: tuple[Prediction, ...] = ()
+    predictions: tuple[Prediction, ...] = ()
     priors: dict[str, tuple[float, float]] | None = None
-    seed: NonNegativeInt = 1
-    sampler: Literal["auto", "nuts"] = "auto"
+    seed: Seed = 1
+    sampler: Sampler = "auto"
     draws: int = DRAWS
 
 
@@ -92,7 +90,9 @@ def run(spec: Spec, context: Context) -> Outcome:
     context.progress("Checking the fit", 1, 2)
     assessment = assess_beams(fit, seed=spec.seed)
     tested = list(tests.setups)[:_MOST_DEFAULT_PREDICTIONS]
-    wanted = spec.predict or [Prediction(span=span, load=diagram.name) for span, diagram in tested]
+    wanted = spec.predictions or [
+        Prediction(span=span, load=diagram.name) for span, diagram in tested
+    ]
     predictions = [_predict(fit, each) for each in wanted]
     summary = {
         "source": tests.source,
@@ -108,7 +108,7 @@ def run(spec: Spec, context: Context) -> Outcome:
         "priors": {name: str(prior) for name, prior in fit.priors.items()},
         "diagnostics": asdict(fit.diagnostics),
         "predictions": predictions,
-        "checks": assessment.checks.to_dict("records"),
+        "checks": [_check(row) for row in assessment.checks.to_dict("records")],
         "scores": assessment.scores.to_dict("records"),
         "notes": list(tests.notes),
         "warnings": [
@@ -122,6 +122,12 @@ def run(spec: Spec, context: Context) -> Outcome:
     return Outcome(summary, document, files={"posterior.nc": posterior})
 
 
+def _check(row: dict[str, Any]) -> dict[str, Any]:
+    """Give a check the form that it has in an analysis."""
+    predicted = {field.name: row.pop(field.name) for field in fields(Estimate)}
+    return row | {"predicted": predicted}
+
+
 def _predict(fit: BeamFit, wanted: Prediction) -> dict[str, Any]:
     there, stress = fit.at(wanted.span, wanted.loading()), wanted.stress
     row: dict[str, Any] = {
@@ -132,7 +138,7 @@ def _predict(fit: BeamFit, wanted: Prediction) -> dict[str, Any]:
         "strength_factor": wanted.strength_factor,
         "pf": None,
         "beta": None,
-        "beta_draws": None,
+        "beta_posterior": None,
         "warnings": [text for text in there.warnings if text not in fit.warnings],
     }
     if stress is not None:
@@ -140,7 +146,7 @@ def _predict(fit: BeamFit, wanted: Prediction) -> dict[str, Any]:
         log_pf = log_failure_probability(there.law, load, wanted.strength_factor)
         row["pf"] = asdict(Estimate.of(np.exp(log_pf)))
         row["beta"] = float(beta_from_log_pf(log_mean(log_pf)))
-        row["beta_draws"] = asdict(Estimate.of(beta_from_log_pf(log_pf)))
+        row["beta_posterior"] = asdict(Estimate.of(beta_from_log_pf(log_pf)))
         setup = fit.tests.describe(there.span, there.law.diagram)
         doubts = extrapolation(fit.sample, load, wanted.strength_factor)
         row["warnings"] += [f"at {setup}, {text}" for text in doubts]

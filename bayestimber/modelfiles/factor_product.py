@@ -16,10 +16,14 @@ from bayestimber.classical.factors.distribution import (
     Product,
     RandomProduct,
 )
-from bayestimber.classical.factors.methods import DEFAULT_DRAWS, MOST_CLASSES, MOST_DRAWS
+from bayestimber.classical.factors.methods import (
+    DEFAULT_SIMULATIONS,
+    MOST_CLASSES,
+    MOST_SIMULATIONS,
+)
 from bayestimber.classical.factors.moments import product_moments, variance_shares
 from bayestimber.errors import InputError
-from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Strict
+from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Seed, Strict
 from bayestimber.report.kinds.factor_product import product_document
 
 _LEVELS = (0.001, 0.01, 0.05)
@@ -40,9 +44,9 @@ class Spec(ModelFile):
     other_stresses: tuple[PositiveFloat, ...] = ()
     target_pf: tuple[Annotated[float, Field(ge=LEAST_PF, le=0.5)], ...] = ()
     methods: tuple[str, ...] = DEFAULT_METHODS
-    draws: int = Field(DEFAULT_DRAWS, ge=2, le=MOST_DRAWS)
+    simulations: int = Field(DEFAULT_SIMULATIONS, ge=2, le=MOST_SIMULATIONS)
     classes: int | None = Field(None, ge=2, le=MOST_CLASSES)
-    seed: int = Field(1, ge=0)
+    seed: Seed = 1
     published: tuple[Published, ...] = ()
 
 
@@ -53,7 +57,12 @@ def run(spec: Spec, context: Context) -> Outcome:
         raise InputError("factors.constant: that name is taken by the key constant; choose another")
     factors = laws if spec.constant == 1 else laws | {"constant": spec.constant}
     comparison = compare_products(
-        factors, spec.stress, spec.methods, draws=spec.draws, classes=spec.classes, seed=spec.seed
+        factors,
+        spec.stress,
+        spec.methods,
+        simulations=spec.simulations,
+        classes=spec.classes,
+        seed=spec.seed,
     )
     exact, moments = comparison.exact, product_moments(factors)
     warnings = [f"{row.name}: {text}." for row in comparison.rows for text in row.warnings]
@@ -88,6 +97,7 @@ def run(spec: Spec, context: Context) -> Outcome:
         "methods": [_method(row) for row in comparison.rows],
         "targets": [_target(exact, target) for target in spec.target_pf],
         "published": [_beside(exact, entry) for entry in spec.published],
+        "seed": spec.seed,
         "warnings": warnings,
     }
     title = spec.title or "The safety factor as a product"
@@ -104,14 +114,14 @@ def _at_stress(exact: Product, stress: float) -> dict[str, Any]:
 
 def _method(row: Approximation) -> dict[str, Any]:
     def quantile(p: float) -> float | None:
-        too_few = isinstance(row.law, RandomProduct) and p * row.law.draws < LEAST_FAILURES
+        too_few = isinstance(row.law, RandomProduct) and p * row.law.simulations < LEAST_FAILURES
         return None if row.law is None or too_few else float(row.law.ppf(p))
 
     return {
         "method": row.name,
         "pf": row.pf,
         "ratio": row.ratio,
-        "standard_error": row.standard_error,
+        "pf_error": row.pf_error,
         "quantiles": {str(p): quantile(p) for p in _LEVELS},
         "warnings": list(row.warnings),
     }
@@ -122,7 +132,7 @@ def _target(exact: Product, pf: float) -> dict[str, float]:
         stress = exact.working_stress(pf)
     except InputError as error:
         raise InputError(f"target_pf: {error}") from error
-    return {"pf": pf, "stress": stress, "central_factor": exact.mean() / stress}
+    return {"target_pf": pf, "stress": stress, "central_factor": exact.mean() / stress}
 
 
 def _beside(exact: Product, entry: Published) -> dict[str, Any]:

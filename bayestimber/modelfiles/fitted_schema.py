@@ -4,24 +4,20 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from bayestimber.errors import InputError
-from bayestimber.modelfiles.schema import Context, Strict
+from bayestimber.modelfiles.data_schema import DataSpec
+from bayestimber.modelfiles.schema import Context
 
 if TYPE_CHECKING:
     from bayestimber.assessment.averaging import Average
     from bayestimber.inference.fit import Fit
 
 
-class FittedSpec(Strict):
-    """A strength fitted to a table of tests. The columns are named as for `read`."""
+class FittedSpec(DataSpec):
+    """A strength fitted to one ``group`` of a table of tests."""
 
-    data: str
-    model: str = "weibull@20"
-    group: str | None = None
+    model: str = "recommended"
+    group: str | int | None = None
     window: tuple[float, float] | None = None
-    strength: str | None = None
-    grade: str | list[str] | None = None
-    censored: str | None = None
-    broken: str | None = None
 
 
 @dataclass(frozen=True)
@@ -34,17 +30,19 @@ class FittedGrade:
     warnings: list[str]
 
 
-def fit_grade(name: str, spec: FittedSpec, seed: int, context: Context) -> FittedGrade:
-    """Fit one model to the chosen group, or find the group's recommended average."""
+def fit_grade(name: str, spec: FittedSpec, context: Context, **sampling: Any) -> FittedGrade:
+    """Fit one model to the chosen group, or find the group's recommended average.
+
+    ``sampling`` holds the seed, and any sampler and draws.
+    """
     # Imported here, so that a file without data never loads PyMC.
     from bayestimber.analysis.analyze import analyze
     from bayestimber.assessment.averaging import RECOMMENDED, Average
-    from bayestimber.data.reading import read
     from bayestimber.inference.fitting import fit
 
-    columns = spec.model_dump(include={"strength", "grade", "censored", "broken"})
-    data = read(context.folder / spec.data, **columns)
-    group = next(iter(data.groups)) if spec.group is None and len(data.groups) == 1 else spec.group
+    data = spec.dataset(context.folder)
+    only = next(iter(data.groups)) if len(data.groups) == 1 else None
+    group = only if spec.group is None else str(spec.group)
     if group is None or group not in data.groups:
         raise InputError(f"group must name one of {', '.join(map(repr, data.groups))}")
     sample = data.groups[group]
@@ -53,9 +51,9 @@ def fit_grade(name: str, spec: FittedSpec, seed: int, context: Context) -> Fitte
         window = None if spec.window is None else {group: spec.window}
         # The weights do not depend on the stress. Stating one spares the search for a p05.
         stress = float(sample.lower.max())
-        result = analyze(data, window=window, stress=stress, seed=seed).fit(group)
+        result = analyze(data, window=window, stress=stress, **sampling).fit(group)
     else:
-        result = fit(sample, spec.model, seed=seed, window=spec.window)
+        result = fit(sample, spec.model, window=spec.window, **sampling)
     fits = result.fits if isinstance(result, Average) else (result,)
     warnings = [*data.warnings, *dict.fromkeys(text for each in fits for text in each.warnings)]
     summary = {

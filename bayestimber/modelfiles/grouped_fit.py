@@ -6,9 +6,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
-from bayestimber._checks import (
-    suggestion,
-)
+from bayestimber._checks import suggestion
 from bayestimber._types import Floats
 from bayestimber.classical.grouped.fitting import (
     GROUPED_METHODS,
@@ -23,16 +21,16 @@ from bayestimber.data.tables.selection import without_summary_rows
 from bayestimber.data.tables.table import read_table
 from bayestimber.data.weibull_1951 import weibull_data
 from bayestimber.errors import ConvergenceError, InputError
-from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Strict
+from bayestimber.modelfiles.data_schema import FileOptions
+from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Seed, Strict
 from bayestimber.report.kinds.grouped_fit import grouped_document
 
 
-class Data(Strict):
+class Data(FileOptions):
     """A bundled data set, a file with two columns, or the classes themselves."""
 
     bundled: str | None = None
     file: str | None = None
-    sheet: str | int | None = None
     upper_column: str | int = "upper"
     count_column: str | int = "count"
     upper: tuple[Annotated[float, Field(allow_inf_nan=True)], ...] | None = None
@@ -43,14 +41,15 @@ class Data(Strict):
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
         given = self.model_fields_set - {"quantity"}
+        of_a_file = {*FileOptions.model_fields, "upper_column", "count_column", "cumulative"}
         if not (
             given == {"bundled"}
-            or given - {"sheet", "upper_column", "count_column", "cumulative"} == {"file"}
+            or given - of_a_file == {"file"}
             or given - {"cumulative"} == {"upper", "counts"}
         ):
             raise InputError(
-                "give one of: bundled; file (with sheet, upper_column, count_column and "
-                "cumulative as needed); or upper and counts (with cumulative as needed)"
+                "give one of: bundled; file (with upper_column, count_column, cumulative and the "
+                "options for reading it); or upper and counts (with cumulative as needed)"
             )
         return self
 
@@ -82,7 +81,7 @@ class Spec(ModelFile):
     pool: tuple[tuple[int, int], ...] | None = None
     links: tuple[PositiveFloat, ...] = ()
     models: tuple[str, ...] = ()
-    seed: int = Field(1, ge=0)
+    seed: Seed = 1
     published: Published | None = None
 
 
@@ -103,6 +102,7 @@ def run(spec: Spec, context: Context) -> Outcome:
         "upper": classes.upper.tolist(),
         "counts": classes.counts.tolist(),
         "pool": spec.pool,
+        "seed": spec.seed,
         "fits": results,
         "models": models,
         "chains": chains,
@@ -129,7 +129,7 @@ def _read(data: Data, context: Context) -> tuple[ClassCounts, str, list[str]]:
             )
         else:
             names = data.upper_column, data.count_column
-            table = read_table(context.folder / data.file, sheet=data.sheet, expected=names)
+            table = read_table(context.folder / data.file, expected=names, **data.file_options())
             table, left_out = without_summary_rows(table, data.count_column, "count_column")
             limits = table.column(data.upper_column, "upper_column")
             numbers = table.column(data.count_column, "count_column")

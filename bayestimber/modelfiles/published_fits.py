@@ -44,7 +44,7 @@ class Loads(Strict):
 class Spec(ModelFile):
     fits: str
     percentiles: str
-    note: str | None = None
+    notes: tuple[str, ...] = ()
     stresses: Stresses | None = None
     loads: Loads | None = None
 
@@ -75,7 +75,7 @@ def run(spec: Spec, context: Context) -> Outcome:
     summary = {
         "n_cells": fits.cell.nunique(),
         "n": int(fits.drop_duplicates("cell").n.sum()),
-        "note": spec.note,
+        "notes": list(spec.notes),
         "load": loads.model_dump(include={"law", "cv", "divisor"}) if loads else None,
     }
     title = spec.title or "Failures predicted by published fits"

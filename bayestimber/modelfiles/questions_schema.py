@@ -65,14 +65,14 @@ class GradeQuestion(Question):
 class DesignStress(GradeQuestion):
     """Under a random load, ``exceed`` defaults to that load's own, or else to 0.02."""
 
-    pf: float | None = Field(None, ge=1e-23, lt=0.5)
-    beta: float | None = Field(None, gt=0, le=10)
+    target_pf: float | None = Field(None, ge=1e-23, lt=0.5)
+    target_beta: float | None = Field(None, gt=0, le=10)
     exceed: float | None = Field(None, gt=0, lt=1)
 
     @model_validator(mode="after")
     def _has_one_target(self) -> Self:
-        if (self.pf is None) == (self.beta is None):
-            raise InputError("give the target as pf or as beta, and not both")
+        if (self.target_pf is None) == (self.target_beta is None):
+            raise InputError("give target_pf or target_beta, and not both")
         return self
 
     def answer(self, findings: "Findings", *grades: str) -> Any:

@@ -18,8 +18,8 @@ from bayestimber.modelfiles.formula_schema import (
     correlation_pairs,
 )
 from bayestimber.modelfiles.load_schema import LoadSpec, law_or_number
-from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Strict
-from bayestimber.report.document import Block, Caveat, Document, Paragraph
+from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Seed, Strict
+from bayestimber.report.document import SIMULATED, Block, Caveat, Document, Paragraph
 from bayestimber.report.kinds.reliability import (
     reliability_blocks,
     reliability_summary,
@@ -31,7 +31,7 @@ from bayestimber.report.kinds.reliability import (
 def _form_of(value: Any) -> str:
     if not isinstance(value, dict):
         return "a number"
-    return "a fit" if "data" in value or "model" in value else "a law"
+    return "a fit" if "file" in value or "model" in value else "a law"
 
 
 type VariableSpec = Annotated[
@@ -58,8 +58,8 @@ class Spec(ModelFile):
     definitions: dict[str, str] = Field(default_factory=dict)
     correlations: tuple[CorrelationSpec, ...] = ()
     methods: tuple[Method, ...] = Field(("form",), min_length=1)
-    samples: int = Field(100_000, ge=100, le=10**8)
-    seed: int = Field(1, ge=0)
+    simulations: int = Field(100_000, ge=100, le=10**8)
+    seed: Seed = 1
     safety_factor: SafetyFactorSpec | None = None
 
     @model_validator(mode="after")
@@ -69,7 +69,7 @@ class Spec(ModelFile):
         NamedFunction(formula, list(self.variables), "the limit state")
         if wanted := self.safety_factor:
             if not isinstance(self.variables.get(wanted.resistance), FittedSpec):
-                raise InputError("safety_factor.resistance must name a variable that has data")
+                raise InputError("safety_factor.resistance must name a variable that has a file")
             if not isinstance(self.variables.get(wanted.load), LoadSpec | float):
                 raise InputError("safety_factor.load must name a variable that is a law or number")
             if any(
@@ -86,7 +86,7 @@ def run(spec: Spec, context: Context) -> Outcome:
     for name, stated in spec.variables.items():
         if isinstance(stated, FittedSpec):
             try:
-                fitted[name] = fit_grade(name, stated, spec.seed, context)
+                fitted[name] = fit_grade(name, stated, context, seed=spec.seed)
             except InputError as error:
                 raise InputError(f"variables.{name}: {error}") from error
             variables[name], laws[name] = mean_law(fitted[name].fit.law), f"{stated.model} fit"
@@ -106,7 +106,7 @@ def run(spec: Spec, context: Context) -> Outcome:
                     variables,
                     method,
                     correlation=correlation_pairs(spec.correlations),
-                    samples=spec.samples,
+                    simulations=spec.simulations,
                     seed=spec.seed,
                 )
             )
@@ -119,8 +119,14 @@ def run(spec: Spec, context: Context) -> Outcome:
         "methods": {result.method: reliability_summary(result) for result in results},
         "fits": {name: found.summary for name, found in fitted.items()},
         "safety_factor": None,
+        "simulated": any(found.summary["simulated"] for found in fitted.values()),
+        "warnings": [
+            *(f"{n}: {text}" for n, found in fitted.items() for text in found.warnings),
+            *(f"{result.method}: {text}" for result in results for text in result.warnings),
+        ],
     }
     blocks: list[Block] = [
+        *[Caveat(SIMULATED)] * summary["simulated"],
         Paragraph(_statement(spec)),
         *(Paragraph(text) for found in fitted.values() for text in found.description),
         *(Caveat(f"{n}: {text}") for n, found in fitted.items() for text in found.warnings),
@@ -137,6 +143,7 @@ def run(spec: Spec, context: Context) -> Outcome:
             exceed=wanted.exceed,
         )
         summary["safety_factor"] = resistance_summary(assessment)
+        summary["warnings"] += assessment.warnings
         title = f"{wanted.strength_factor:g} × {wanted.resistance} against {wanted.load} alone"
         blocks.append(resistance_section(assessment, title, wanted.exceed))
     return Outcome(summary, Document(spec.title or "Reliability of a limit state", blocks))

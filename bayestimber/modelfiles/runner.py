@@ -11,9 +11,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from bayestimber._checks import (
-    suggestion,
-)
+from bayestimber._checks import suggestion
 from bayestimber.errors import InputError
 from bayestimber.modelfiles.kinds import KINDS
 from bayestimber.modelfiles.problems import describe

@@ -7,15 +7,18 @@ A kind is a module of this package with a ``Spec`` (a subclass of `ModelFile`) a
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 from scipy import stats
 
 from bayestimber._types import FrozenLaw
 from bayestimber.errors import InputError
 from bayestimber.laws.named import law_from_moments
 from bayestimber.report.document import Document
+
+Seed = Annotated[int, Field(ge=0)]
+Sampler = Literal["auto", "nuts"]
 
 
 class Strict(BaseModel):

@@ -3,10 +3,10 @@
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Discriminator, Field, NonNegativeInt, PositiveFloat, Tag, model_validator
+from pydantic import Discriminator, Field, PositiveFloat, Tag, model_validator
 
 from bayestimber.assessment.factors import FactorAssessment, assess_factors
 from bayestimber.assessment.resistance import few_draws
@@ -18,8 +18,17 @@ from bayestimber.inference.engine import DRAWS
 from bayestimber.inference.estimate import INTERVAL, Estimate
 from bayestimber.inference.factors import FactorFit, fit_factors
 from bayestimber.laws.logspace import log_of
+from bayestimber.modelfiles.data_schema import FileOptions
 from bayestimber.modelfiles.fitted_schema import FittedSpec, fit_grade
-from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Strict
+from bayestimber.modelfiles.schema import (
+    Context,
+    LawSpec,
+    ModelFile,
+    Outcome,
+    Sampler,
+    Seed,
+    Strict,
+)
 from bayestimber.models.priors import Prior
 from bayestimber.models.strength_factors import Factor
 from bayestimber.report.formatting import interval
@@ -31,17 +40,14 @@ type Parameter = float | tuple[float, float] | None
 class SampleSummary(Strict):
     mean: float
     sd: float
-    count: int
+    n: int
 
 
-class SampleFile(Strict):
-    """A column of measurements. The other keys are as for `read`."""
+class SampleFile(FileOptions):
+    """A column of measurements."""
 
     file: str
     column: str | int
-    sheet: str | int | None = None
-    decimal: str | None = None
-    encoding: str | None = None
 
 
 def _form_of_evidence(value: Any) -> str:
@@ -78,14 +84,10 @@ class UncertainSpec(Strict):
         return table
 
 
-class GradeSpec(FittedSpec):
-    model: str = "recommended"
-
-
 def _form_of_factor(value: Any) -> str:
     if not isinstance(value, dict):
         return "a number"
-    if "data" in value or "model" in value:
+    if "file" in value or "model" in value:
         return "a grade"
     has_lists_or_tables = any(isinstance(part, list | dict) for part in value.values())
     return "an uncertain law" if has_lists_or_tables or "evidence" in value else "a known law"
@@ -94,7 +96,7 @@ def _form_of_factor(value: Any) -> str:
 type FactorSpec = Annotated[
     Annotated[LawSpec, Tag("a known law")]
     | Annotated[UncertainSpec, Tag("an uncertain law")]
-    | Annotated[GradeSpec, Tag("a grade")]
+    | Annotated[FittedSpec, Tag("a grade")]
     | Annotated[PositiveFloat, Tag("a number")],
     Discriminator(_form_of_factor),
 ]
@@ -106,8 +108,8 @@ class Spec(ModelFile):
     stress: PositiveFloat
     other_stresses: tuple[PositiveFloat, ...] = ()
     target_pf: tuple[Annotated[float, Field(ge=LEAST_PF, le=0.5)], ...] = ()
-    seed: NonNegativeInt = 1
-    sampler: Literal["auto", "nuts"] = "auto"
+    seed: Seed = 1
+    sampler: Sampler = "auto"
     draws: int = DRAWS
 
 
@@ -116,12 +118,13 @@ def run(spec: Spec, context: Context) -> Outcome:
     if "constant" in spec.factors:
         raise InputError("factors.constant: that name is taken by the key constant; choose another")
     context.progress("Fitting the factors", 0, 2)
+    sampling = spec.model_dump(include={"seed", "sampler", "draws"})
     factors: dict[str, Any] = {"constant": spec.constant}
     grade, notes, warnings, simulated = None, list[str](), list[str](), False
     for name, stated in spec.factors.items():
         try:
-            if isinstance(stated, GradeSpec):
-                fitted = fit_grade(name, stated, spec.seed, context)
+            if isinstance(stated, FittedSpec):
+                fitted = fit_grade(name, stated, context, **sampling)
                 factors[name], grade = fitted.fit, {"factor": name, **fitted.summary}
                 notes += fitted.description
                 warnings += [f"{name}: {text}" for text in fitted.warnings]
@@ -141,7 +144,7 @@ def run(spec: Spec, context: Context) -> Outcome:
                 factors[name] = stated.frozen() if isinstance(stated, LawSpec) else stated
         except InputError as error:
             raise InputError(f"factors.{name}: {error}") from error
-    fit = fit_factors(factors, seed=spec.seed, sampler=spec.sampler, draws=spec.draws)
+    fit = fit_factors(factors, **sampling)
     context.progress("Finding Pf", 1, 2)
     found = assess_factors(fit, spec.stress)
     warnings += found.warnings
@@ -170,8 +173,7 @@ def run(spec: Spec, context: Context) -> Outcome:
 
 def _read(spec: SampleFile, folder: Path) -> tuple[Any, Table, list[str]]:
     """Return the measurements, their table, and warnings about rows that were left out."""
-    options = spec.model_dump(include={"sheet", "decimal", "encoding"})
-    table = read_table(folder / spec.file, expected=[spec.column], **options)
+    table = read_table(folder / spec.file, expected=[spec.column], **spec.file_options())
     table, left_out = without_summary_rows(table, spec.column, "column")
     return table.column(spec.column, "column").numbers(positive=True), table, left_out
 
@@ -183,9 +185,9 @@ def _factor(found: FactorAssessment, name: str, stated: Any) -> dict[str, Any]:
     mean, sd = found.fit.factors[name].predictive.moments
     return {
         "name": name,
-        "law": stated.model if isinstance(stated, GradeSpec) else stated.law,
+        "law": stated.model if isinstance(stated, FittedSpec) else stated.law,
         "priors": {key: _in_words(prior) for key, prior in model.priors.items()} if model else {},
-        "evidence": seen and {"mean": seen.mean, "sd": seen.sd, "count": seen.count},
+        "evidence": seen and {"mean": seen.mean, "sd": seen.sd, "n": seen.n},
         "parameters": {key: asdict(estimate) for key, estimate in parameters.items()},
         "predictive": {"mean": mean, "sd": sd},
         **asdict(found.influences[name]),
@@ -214,4 +216,4 @@ def _target(found: FactorAssessment, pf: float, warnings: list[str]) -> dict[str
         stress = found.fit.product.working_stress(pf)
     except InputError as error:
         raise InputError(f"target_pf: {error}") from error
-    return {"target": pf, **_at_stress(found, stress, warnings)}
+    return {"target_pf": pf, **_at_stress(found, stress, warnings)}

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import pandas as pd
 from pydantic import Field, model_validator
 
 from bayestimber.data.published_fits import read_estimator_rmse
 from bayestimber.errors import InputError
-from bayestimber.modelfiles.analysis import PriorSpec, stated_priors
-from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Strict
+from bayestimber.modelfiles.prior_schema import PriorSpec, stated_priors
+from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Sampler, Seed, Strict
 from bayestimber.modelfiles.truth_schema import TruthSpec
 from bayestimber.report.kinds.study import study_documents
 from bayestimber.report.output import remove, write_csv
@@ -62,8 +62,8 @@ class Spec(ModelFile):
     tell_window: bool = False
     priors: dict[str, PriorSpec] = Field(default_factory=dict)
     model_priors: dict[str, dict[str, PriorSpec]] = Field(default_factory=dict)
-    seed: int = 1
-    sampler: Literal["auto", "nuts"] = "auto"
+    seed: Seed = 1
+    sampler: Sampler = "auto"
     draws: int | None = None
     workers: int | None = Field(None, ge=1)
     checkpoint: str | None = None

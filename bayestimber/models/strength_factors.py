@@ -40,7 +40,7 @@ class Factor:
         known, or else its prior: a 90 % interval or a frozen SciPy distribution. One that is
         left out gets a weak prior, and needs evidence.
     evidence
-        Measurements of the factor, or their summary as ``{"mean": ..., "sd": ..., "count": ...}``
+        Measurements of the factor, or their summary as ``{"mean": ..., "sd": ..., "n": ...}``
         with n − 1 as the divisor of the variance.
     """
 
@@ -114,7 +114,7 @@ class FactorModel:
         numbers: dict[str, Any] = {}
         if seen := self.evidence:
             mean, sd = seen.mean, seen.sd
-            numbers = {"count": seen.count, "sample_mean": mean, "sample_sd": sd}
+            numbers = {"count": seen.n, "sample_mean": mean, "sample_sd": sd}
             if seen.values is not None:
                 numbers |= _statistics(self.law, seen.values)
             else:
@@ -123,7 +123,7 @@ class FactorModel:
                 numbers["skewness"], numbers["excess_kurtosis"] = like.stats("sk")
             if "least" in numbers:
                 mean = (numbers["least"] + numbers["most"]) / 2
-                sd = (numbers["most"] - numbers["least"]) * (1 + 2 / seen.count) / math.sqrt(12)
+                sd = (numbers["most"] - numbers["least"]) * (1 + 2 / seen.n) / math.sqrt(12)
             centre = {"mean": mean, "sd": sd, "cv": sd / mean}
         centre |= self.known
         if self.law == "weibull":

@@ -29,7 +29,7 @@ class AssemblyTrials:
         The size of an assembly, and its grade's limits as percentiles of the mill run.
     divisor
         The members' mean stress is the grade's true 5th percentile over this.
-    pieces, trials
+    n, trials
         The size of a sample, and the number of samples fitted.
     assemblies
         How many assemblies a trial would count failures among. It enters only `FailureRate.sd`.
@@ -38,7 +38,7 @@ class AssemblyTrials:
     members: int = 7
     window: tuple[float, float] = (40.0, 80.0)
     divisor: float = 2.1
-    pieces: int = 400
+    n: int = 400
     trials: int = 100
     assemblies: int = 10_000
 
@@ -48,7 +48,7 @@ class FailureRate:
     """The mean rate, its Monte Carlo error, and the sd between trials that count failures."""
 
     mean: float
-    monte_carlo_error: float
+    pf_error: float
     sd: float
 
 
@@ -65,12 +65,12 @@ class AssemblyRates:
 
 
 def assembly_rates(
-    cv_mor: float, cv_moe: float, rho: float, layout: AssemblyTrials, rng: np.random.Generator
+    mor_cv: float, moe_cv: float, rho: float, layout: AssemblyTrials, rng: np.random.Generator
 ) -> AssemblyRates:
     """Return both rates. ``rho`` is each correlation among grading variable, MOE and MOR."""
-    shape = weibull_shape(cv_mor)
+    shape = weibull_shape(mor_cv)
     strength = Weibull(shape, 1 / special.gamma(1 + 1 / shape))
-    run = Component(1.0, strength, rho, stiffness=Stiffness(1.0, cv_moe, rho, rho))
+    run = Component(1.0, strength, rho, stiffness=Stiffness(1.0, moe_cv, rho, rho))
     grade = MillRunGrade((run,), *limit_score(np.divide(layout.window, 100)).tolist())
     stress = float(grade.strength.ppf(0.05)) / layout.divisor
 
@@ -85,7 +85,7 @@ def assembly_rates(
         return FailureRate(float(values.mean()), math.sqrt(spread / values.size), sd)
 
     correct = summary(rates(grade, _REPLICATES), varies=False)
-    fitted = _fit_as_ungraded(*grade.simulate((layout.trials, layout.pieces), rng))
+    fitted = _fit_as_ungraded(*grade.simulate((layout.trials, layout.n), rng))
     return AssemblyRates(stress, correct, summary(rates(fitted, layout.trials), varies=True))
 
 

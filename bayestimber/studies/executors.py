@@ -4,9 +4,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
-from bayestimber._checks import (
-    checked_whole,
-)
+from bayestimber._checks import checked_whole
 from bayestimber.errors import InputError
 
 

@@ -4,10 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from bayestimber._checks import (
-    checked_positive,
-    checked_seed,
-)
+from bayestimber._checks import checked_positive, checked_seed
 from bayestimber.errors import InputError
 from bayestimber.studies.point_estimates import Estimator
 from bayestimber.studies.truths import Truth

@@ -10,9 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from bayestimber._checks import (
-    checked_whole,
-)
+from bayestimber._checks import checked_whole
 from bayestimber._types import FrozenLaw
 from bayestimber.errors import InputError
 from bayestimber.studies.checkpoint import Checkpoint, TrialKey

@@ -5,9 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from bayestimber._checks import (
-    checked_positive,
-)
+from bayestimber._checks import checked_positive
 from bayestimber.errors import InputError
 
 # At a size where more fits than this are missing, the widths of the rest would flatter it.

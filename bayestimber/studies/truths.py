@@ -12,12 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayestimber._checks import (
-    checked_positive,
-    checked_seed,
-    checked_whole,
-    checked_window,
-)
+from bayestimber._checks import checked_positive, checked_seed, checked_whole, checked_window
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.data.dataset import UNGROUPED, Dataset
 from bayestimber.data.sample import Sample

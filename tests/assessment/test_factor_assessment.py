@@ -92,7 +92,7 @@ def test_the_mean_pf_against_simulated_pieces():
     fit = bt.fit_factors(
         [
             Factor("uniform", evidence=rng.uniform(0.6, 0.74, 12)),
-            Factor(evidence={"mean": 1, "sd": 0.2, "count": 12}),
+            Factor(evidence={"mean": 1, "sd": 0.2, "n": 12}),
         ],
         draws=800,
     )

@@ -23,12 +23,12 @@ def assert_follows(draws, cdf):
 
 
 def summary_of(values):
-    return {"mean": values.mean(), "sd": values.std(ddof=1), "count": values.size}
+    return {"mean": values.mean(), "sd": values.std(ddof=1), "n": values.size}
 
 
 @pytest.mark.parametrize("sampler", ["auto", "nuts"])
 def test_a_normal_mean_with_a_known_sd_is_conjugate(sampler):
-    evidence = {"mean": 0.66, "sd": 0.045, "count": 9}
+    evidence = {"mean": 0.66, "sd": 0.045, "n": 9}
     factor = Factor(mean=stats.norm(0.62, 0.02), sd=0.05, evidence=evidence)
     precision = 1 / 0.02**2 + 9 / 0.05**2
     centre = (0.62 / 0.02**2 + 9 * 0.66 / 0.05**2) / precision
@@ -81,7 +81,7 @@ def test_a_summary_of_another_law_against_rejection_sampling(law):
     weights = (near * DEFAULT_CV.pdf(cvs)[:, None] * cvs[:, None])[near]
     # The prior of the mean is flat in its log, so each kept sample is rescaled to a mean of 1.
     kept = {"mean": 1 / units.mean(axis=2)[near], "cv": np.repeat(cvs, near.sum(axis=1))}
-    draws = draws_of(Factor(law, evidence={"mean": 1, "sd": 0.2, "count": 25}))
+    draws = draws_of(Factor(law, evidence={"mean": 1, "sd": 0.2, "n": 25}))
     for key, values in kept.items():
         expected = np.quantile(values, LEVELS, weights=weights, method="inverted_cdf")
         error = np.abs(np.quantile(draws[key], LEVELS) - expected)
@@ -122,9 +122,9 @@ def test_the_fit_works_with_arviz_and_pymc():
 @pytest.mark.parametrize(
     ("factor", "words"),
     [
-        (Factor(mean=(0.55, 0.7), evidence={"mean": 62, "sd": 3, "count": 30}), "with its prior"),
-        (Factor(sd=0.03, evidence={"mean": 1, "sd": 0.1, "count": 30}), "the stated 0.03"),
-        (Factor("lognormal", evidence={"mean": 1, "sd": 0.1, "count": 12}), "approximate"),
+        (Factor(mean=(0.55, 0.7), evidence={"mean": 62, "sd": 3, "n": 30}), "with its prior"),
+        (Factor(sd=0.03, evidence={"mean": 1, "sd": 0.1, "n": 30}), "the stated 0.03"),
+        (Factor("lognormal", evidence={"mean": 1, "sd": 0.1, "n": 12}), "approximate"),
         (Factor("lognormal", evidence=[*np.linspace(0.9, 1.1, 60), 0.4]), "least measurement"),
     ],
 )
@@ -150,9 +150,9 @@ def test_sound_evidence_raises_no_doubt():
         (Factor(evidence=[1, 1]), "two different"),
         (Factor(evidence=[1, np.nan, 2]), "position 1"),
         (Factor(evidence=[1, ">2", 3]), "censored"),
-        (Factor(evidence={"mean": 1, "sd": 0.1, "n": 5}), "mean, sd and count"),
-        (Factor(evidence={"mean": 1, "sd": 0.1, "count": 2.5}), "whole number"),
-        (Factor(evidence={"mean": 1, "sd": 16, "count": 60}), "no 60 positive values"),
+        (Factor(evidence={"mean": 1, "sd": 0.1, "size": 5}), "mean, sd and n"),
+        (Factor(evidence={"mean": 1, "sd": 0.1, "n": 2.5}), "whole number"),
+        (Factor(evidence={"mean": 1, "sd": 16, "n": 60}), "no 60 positive values"),
         (Factor("uniform", sd=0.01, evidence=[0.6, 0.65, 0.74]), "no uniform law covers"),
         (stats.norm(1, -1), "impossible parameters"),
         (stats.norm(-1, 1), "median"),

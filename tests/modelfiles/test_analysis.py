@@ -14,7 +14,7 @@ strength_factor = 0.8
 seed = 5
 draws = 400
 data = { file = "tables/run.csv", where = { grade = "1-low" }, unit = "N/mm2" }
-windows = { 1-low = [0, 40] }
+window = { 1-low = [0, 40] }
 priors = { rho = [0.5, 0.8] }
 load = { law = "lognormal", cv = 0.3, exceed = 0.02 }
 geometry = { depth = 100, span = 1800, load_spacing = 600 }

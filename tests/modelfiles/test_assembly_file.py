@@ -6,7 +6,7 @@ from scipy import stats
 from bayestimber.data.bundled import bundled_root
 from bayestimber.modelfiles.runner import run
 
-CASE = "[[cases]]\ncv_mor = 0.3\ncv_moe = 0.2\nrho = 0.6\n"
+CASE = "[[cases]]\nmor_cv = 0.3\nmoe_cv = 0.2\nrho = 0.6\n"
 
 
 @pytest.fixture(scope="module")
@@ -21,13 +21,13 @@ def printed():
 
 
 def test_the_file_states_the_published_table(table10, printed):
-    columns = ["cv_mor", "cv_moe", "rho", *(f"published_{name}" for name in printed.columns[3:])]
+    columns = ["mor_cv", "moe_cv", "rho", *(f"published_{name}" for name in printed.columns[3:])]
     np.testing.assert_array_equal(table10[columns], printed)
 
 
 def test_the_reference_value(table10, reference):
     entry = reference["verrill_t10_correct"]
-    (rate,) = table10.query("cv_mor == 0.4 and cv_moe == 0.25 and rho == 0.6")["correct_mean"]
+    (rate,) = table10.query("mor_cv == 0.4 and moe_cv == 0.25 and rho == 0.6")["correct_mean"]
     assert rate == pytest.approx(entry["printed"], abs=entry["tolerance"])
     assert rate == pytest.approx(entry["recomputed"], abs=entry["tolerance"])
 
@@ -39,7 +39,7 @@ def test_every_rate_agrees_with_the_paper(table10, printed, model, least, most):
     ours, theirs = table10[f"{model}_mean"], printed[f"{model}_mean"]
     assert (ours / theirs).between(least, most).all()
     # His mean is of 100 trials, and is rounded to its last printed digit.
-    error = np.hypot(table10[f"{model}_monte_carlo_error"], table10[f"{model}_sd"] / 10)
+    error = np.hypot(table10[f"{model}_pf_error"], table10[f"{model}_sd"] / 10)
     rounding = np.where(theirs < 5e-4, 5e-6, 5e-5)
     assert ((ours - theirs).abs() < 3.5 * error + rounding).all()
     assert stats.gmean(table10[f"{model}_sd"] / printed[f"{model}_sd"]) == pytest.approx(1, abs=0.1)
@@ -47,12 +47,10 @@ def test_every_rate_agrees_with_the_paper(table10, printed, model, least, most):
 
 def test_without_grading_the_incorrect_model_is_right(tmp_path):
     path = tmp_path / "whole.toml"
-    path.write_text(f'kind = "assembly"\nwindow = [0, 100]\npieces = 4000\ntrials = 40\n{CASE}')
+    path.write_text(f'kind = "assembly"\nwindow = [0, 100]\nn = 4000\ntrials = 40\n{CASE}')
     (case,) = run(path, tmp_path / "out").summary["cases"]
     correct, incorrect = case["correct"], case["incorrect"]
-    assert incorrect["mean"] == pytest.approx(
-        correct["mean"], abs=4 * incorrect["monte_carlo_error"]
-    )
+    assert incorrect["mean"] == pytest.approx(correct["mean"], abs=4 * incorrect["pf_error"])
     assert "ublished" not in (tmp_path / "out" / "report.html").read_text("utf-8")
 
 
@@ -63,7 +61,7 @@ def test_without_grading_the_incorrect_model_is_right(tmp_path):
         (f"window = [0.4, 0.8]\n{CASE}", "percentiles"),
         (f"members = 0\n{CASE}", "members"),
         (f"trials = 1000000\n{CASE}", "at most"),
-        (CASE.replace("0.3", "30"), "cases[1].cv_mor"),
+        (CASE.replace("0.3", "30"), "cases[1].mor_cv"),
     ],
 )
 def test_bad_files(tmp_path, command, text, message):

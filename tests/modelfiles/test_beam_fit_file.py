@@ -45,9 +45,12 @@ def test_a_few_beams_give_a_report_that_doubts_itself(tmp_path):
     [
         ('data = {file = "b.csv"}', "length_unit"),
         ('data = {file = "none.csv", length_unit = "m"}', "Cannot read"),
-        (DATA + '\npredict = [{span = -1, load = "uniform"}]', "span must be positive"),
-        (DATA + '\npredict = [{span = 1, load = "snow"}]', "unknown loading"),
-        (DATA + '\npredict = [{span = 1, load = "uniform", strength_factor = 0.8}]', "a stress"),
+        (DATA + '\npredictions = [{span = -1, load = "uniform"}]', "span must be positive"),
+        (DATA + '\npredictions = [{span = 1, load = "snow"}]', "unknown loading"),
+        (
+            DATA + '\npredictions = [{span = 1, load = "uniform", strength_factor = 0.8}]',
+            "a stress",
+        ),
         (DATA + "\npriors = {spacing = [-1, 2]}", "prior interval of spacing"),
     ],
 )

@@ -9,8 +9,22 @@ from xml.etree import ElementTree
 import pytest
 
 from bayestimber.data.bundled import bundled_root
+from tests.pinned import assert_pinned
 
 MODELS = sorted((bundled_root() / "models").rglob("*.toml"))
+BY_NAME = {"fits", "skipped", "models", "methods", "priors", "values", "sensitivities"}
+
+
+def keys(value, are_names=False):
+    """Every key of a summary, at any depth, but for the names of models and variables."""
+    if isinstance(value, dict):
+        for key, item in value.items():
+            if not are_names and key.isidentifier():
+                yield key
+            yield from keys(item, not are_names and key in BY_NAME)
+    elif isinstance(value, list):
+        for item in value:
+            yield from keys(item)
 
 
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
@@ -29,7 +43,7 @@ def test_model_file_runs(path, command, tmp_path, monkeypatch):
     summary = json.loads(text, parse_constant=pytest.fail)
     assert summary.pop("format") == 1
     assert summary.pop("kind") == tomllib.loads(path.read_text("utf-8")).get("kind", "analysis")
-    assert summary
+    assert_pinned({f"json {path.stem}": sorted(set(keys(summary)))})
 
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
     assert "<table>" in page

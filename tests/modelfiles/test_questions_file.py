@@ -11,7 +11,7 @@ from bayestimber.laws.loads import RandomLoad
 DATA = f"[data]\nfile = '{bundled_root() / 'data' / EXAMPLE_FILE}'\n"
 QUESTIONS = """
 [[questions.design_stress]]
-pf = 0.001
+target_pf = 0.001
 [[questions.p05_difference]]
 grades = ["3-high", "1-low"]
 [[questions.grade_limit]]
@@ -56,7 +56,7 @@ def test_the_file_answers_as_the_functions_do(run, tmp_path):
 
     expected = {
         "design_stress": ask.design_stress(
-            result.fit("1-low"), pf=0.001, load=load.frozen(1.0), exceed=0.05, **factor
+            result.fit("1-low"), target_pf=0.001, load=load.frozen(1.0), exceed=0.05, **factor
         ),
         "p05_difference": ask.p05_difference(result.fit("3-high"), result.fit("1-low")),
         "grade_limit": ask.grade_limit(*under_load("1-low"), upper_percentile=30, **factor),
@@ -88,9 +88,12 @@ def test_zero_and_missing_answers_are_shown(run, tmp_path):
 @pytest.mark.parametrize(
     ("question", "message"),
     [
-        ("design_stress]]", "design_stress[1]: give the target"),
-        ("design_stress]]\nbeta = 3\ngrade = 'C24'", "design_stress[1]: grade: there is no grade"),
-        ("design_stress]]\nbeta = 3\nmodel = 'normal'", "not among the models"),
+        ("design_stress]]", "design_stress[1]: give target_pf"),
+        (
+            "design_stress]]\ntarget_beta = 3\ngrade = 'C24'",
+            "design_stress[1]: grade: there is no grade",
+        ),
+        ("design_stress]]\ntarget_beta = 3\nmodel = 'normal'", "not among the models"),
         ("p05_difference]]\ngrades = ['1-low', '1-LOW']", "two different grades"),
         ("grade_limit]]\ngrade = '1-low'", "give lower_percentile"),
         ("grade_limit]]\ngrade = '1-low'\nupper_percentile = 30", "needs the model mill-run"),

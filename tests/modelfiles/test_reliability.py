@@ -67,8 +67,8 @@ def test_no_design_point_is_an_error_and_no_number(tmp_path):
         ({"load": '{ law = "normal", parts = [1] }'}, "parts go with"),
         ({"rest": "pi = 3"}, "cannot be a name"),
         ({"rest": '[[correlations]]\nbetween = ["r", "x"]\nvalue = 0.5'}, "names 'x'"),
-        ({"rest": '[safety_factor]\nresistance = "r"\nload = "s"\ntarget_beta = 3'}, "has data"),
-        ({"rest": f"f = {{ data = '{EXAMPLE}' }}"}, r"variables\.f: group must name .*3-high"),
+        ({"rest": '[safety_factor]\nresistance = "r"\nload = "s"\ntarget_beta = 3'}, "has a file"),
+        ({"rest": f"f = {{ file = '{EXAMPLE}' }}"}, r"variables\.f: group must name .*3-high"),
     ],
 )
 def test_mistakes_are_named(tmp_path, change, message):
@@ -90,7 +90,7 @@ def test_a_grades_recommended_average_is_a_resistance(command, tmp_path):
     (tmp_path / "tests.csv").write_text("\n".join(["strength", *map(str, strengths)]))
     (tmp_path / "model.toml").write_text(
         'kind = "reliability"\nlimit_state = "f - 12"\nmethods = ["exact"]\n'
-        'variables.f = { data = "tests.csv", model = "recommended" }'
+        'variables.f = { file = "tests.csv", model = "recommended" }'
     )
     _, printed, _ = command("run", tmp_path / "model.toml", "--json")
     expected = bt.analyze(tmp_path / "tests.csv", stress=12).group().recommended.pf.mean

@@ -55,7 +55,7 @@ def test_known_factors_alone(run, tmp_path):
         ('law = "normal", mean = [1, 2], sd = -1', "a: its sd must be positive"),
         ('law = "normal", mean = [1, 2, 3], sd = 1', "factors.a.mean"),
         ('law = "normal", evidence = [1, -2]', "factors.a.evidence[2]"),
-        ('law = "normal", evidence = { mean = 1, sd = 0.1, cont = 5 }', "did you mean 'count'"),
+        ('law = "normal", evidence = { maen = 1, sd = 0.1, n = 5 }', "did you mean 'mean'"),
         ('law = "normal", evidense = [1, 2]', "did you mean 'evidence'"),
         ('law = "normal", evidence = { file = "none.csv", column = "x" }', "none.csv"),
         ('law = "uniform", lower = [0.5, 0.6], upper = 0.7', "by its mean, and its cv or sd"),

@@ -5,19 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayestimber._checks import (
-    checked_positive,
-    checked_seed,
-    checked_whole,
-)
+from bayestimber._checks import checked_positive, checked_seed, checked_whole
 from bayestimber._types import Floats
 from bayestimber.assessment.averaging import Average
-from bayestimber.assessment.questions.basis import (
-    Basis,
-    Load,
-    Risk,
-    checked_load,
-)
+from bayestimber.assessment.questions.basis import Basis, Load, Risk, checked_load
 from bayestimber.inference.fit import Fit
 from bayestimber.laws.assembly import MOST_MEMBERS, log_assembly_failure
 from bayestimber.laws.failure import log_failure_probability
@@ -40,7 +31,7 @@ class Assembly(Risk):
     ----------
     members
         As given.
-    monte_carlo_error
+    pf_error
         The standard error that simulating the assemblies adds to the mean Pf.
     equal_shares
         The same members, each with an equal share of the load whatever its stiffness.
@@ -53,7 +44,7 @@ class Assembly(Risk):
     """
 
     members: int
-    monte_carlo_error: float
+    pf_error: float
     equal_shares: Risk
     one_piece: Risk
     models: dict[str, float]
@@ -87,6 +78,11 @@ def assembly(
         Multiplies strength, as for load duration.
     simulations, seed
         The number of assemblies simulated at each posterior draw, and their seed.
+
+    Returns
+    -------
+    Assembly
+        With ``pf``, ``beta``, ``pf_error``, ``equal_shares``, ``one_piece`` and ``warnings``.
     """
     whole, load = Basis.of(fit), checked_load(load)
     factor = checked_positive(strength_factor, "the strength factor")
@@ -110,7 +106,7 @@ def assembly(
         pf=risk.pf,
         beta=risk.beta,
         members=members,
-        monte_carlo_error=math.sqrt(basis.weights**2 @ variances.mean(axis=1) / log_pf.shape[1]),
+        pf_error=math.sqrt(basis.weights**2 @ variances.mean(axis=1) / log_pf.shape[1]),
         equal_shares=basis.risk(equal),
         one_piece=basis.risk(basis.log_pf(load, factor)),
         models=basis.models,

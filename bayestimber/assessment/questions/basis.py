@@ -8,9 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bayestimber._checks import (
-    checked_positive,
-)
+from bayestimber._checks import checked_positive
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.assessment.averaging import Average
 from bayestimber.assessment.cautions import NOTABLE_WEIGHT, extrapolation

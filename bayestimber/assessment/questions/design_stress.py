@@ -8,9 +8,7 @@ import numpy as np
 from scipy import optimize, special
 from scipy.optimize import elementwise
 
-from bayestimber._checks import (
-    checked_positive,
-)
+from bayestimber._checks import checked_positive
 from bayestimber._types import Floats, FrozenLaw, Integers
 from bayestimber.assessment.averaging import Average
 from bayestimber.assessment.questions.basis import Basis, Load, checked_load
@@ -65,8 +63,8 @@ class DesignStress:
 def design_stress(
     fit: Fit | Average,
     *,
-    pf: float | None = None,
-    beta: float | None = None,
+    target_pf: float | None = None,
+    target_beta: float | None = None,
     load: FrozenLaw | None = None,
     exceed: float = DEFAULT_EXCEED,
     strength_factor: float = 1.0,
@@ -77,7 +75,7 @@ def design_stress(
     ----------
     fit
         One model's fit, or the recommended average from ``result.fit(grade)``.
-    pf, beta
+    target_pf, target_beta
         The target. Give one of them.
     load
         A frozen SciPy distribution. Only its shape counts: it is rescaled to meet the target.
@@ -86,8 +84,13 @@ def design_stress(
         A random load is stated by the stress that it exceeds with this probability.
     strength_factor
         Multiplies strength, as for load duration.
+
+    Returns
+    -------
+    DesignStress
+        With ``stress``, ``posterior``, ``probability_of_target`` and ``warnings``.
     """
-    basis, target = Basis.of(fit), _target_pf(pf, beta)
+    basis, target = Basis.of(fit), _target_pf(target_pf, target_beta)
     factor = checked_positive(strength_factor, "the strength factor")
     shape: Load = 1.0 if load is None else checked_load(load)
     characteristic = 1.0 if load is None else _characteristic(shape, exceed)
@@ -115,7 +118,7 @@ def design_stress(
         )
     return DesignStress(
         target_pf=target,
-        target_beta=float(-special.ndtri(target) if beta is None else beta),
+        target_beta=float(-special.ndtri(target) if target_beta is None else target_beta),
         stress=factor * characteristic * math.exp(at_mean),
         posterior=basis.estimate(factor * characteristic * np.exp(log_scales)),
         probability_of_target=basis.mean(log_scales >= at_mean),
@@ -128,12 +131,12 @@ def design_stress(
 def _target_pf(pf: float | None, beta: float | None) -> float:
     """Return the Pf of a target that is stated either way, or raise `InputError`."""
     if (pf is None) == (beta is None):
-        raise InputError("give the target as pf or as beta, and not both")
+        raise InputError("give target_pf or target_beta, and not both")
     if pf is None:
-        check_target(index := checked_positive(beta, "the target beta"))
+        check_target(index := checked_positive(beta, "target_beta"))
         return float(special.ndtr(-index))
-    if not 1e-23 <= checked_positive(pf, "the target pf") < 0.5:
-        raise InputError(f"the target pf must be at least 1e-23 and below 0.5, not {pf:g}")
+    if not 1e-23 <= checked_positive(pf, "target_pf") < 0.5:
+        raise InputError(f"target_pf must be at least 1e-23 and below 0.5, not {pf:g}")
     return float(pf)
 
 

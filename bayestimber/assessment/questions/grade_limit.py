@@ -6,10 +6,7 @@ from numbers import Real
 
 import numpy as np
 
-from bayestimber._checks import (
-    checked_positive,
-    checked_window,
-)
+from bayestimber._checks import checked_positive, checked_window
 from bayestimber._types import Floats
 from bayestimber.assessment.averaging import Average
 from bayestimber.assessment.questions.basis import Basis, Load, Risk, checked_load
@@ -97,6 +94,11 @@ def grade_limit(
         Those of a machine grade, in the unit of MOE. 0 and ``math.inf`` are open ends.
     strength_factor
         Multiplies strength in Pf, as for load duration.
+
+    Returns
+    -------
+    GradeLimit
+        With ``before``, ``after``, ``yield_change``, ``pf_ratio`` and ``warnings``.
     """
     whole, load = Basis.of(fit), checked_load(load)
     factor = checked_positive(strength_factor, "the strength factor")

@@ -50,6 +50,11 @@ def p05_difference(first: Fit | Average, second: Fit | Average) -> P05Difference
     first, second
         Each is one model's fit, or the recommended average from ``result.fit(grade)``. They
         must be of different pieces, in one unit.
+
+    Returns
+    -------
+    P05Difference
+        With ``difference``, ``ratio``, ``probability_greater`` and ``warnings``.
     """
     one, other = Basis.of(first), Basis.of(second)
     if one.fits[0].sample is other.fits[0].sample:

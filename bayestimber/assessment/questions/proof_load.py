@@ -6,19 +6,10 @@ from numbers import Real
 
 import numpy as np
 
-from bayestimber._checks import (
-    checked_positive,
-    checked_seed,
-    checked_whole,
-)
+from bayestimber._checks import checked_positive, checked_seed, checked_whole
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.assessment.averaging import Average
-from bayestimber.assessment.questions.basis import (
-    Basis,
-    Load,
-    Risk,
-    checked_load,
-)
+from bayestimber.assessment.questions.basis import Basis, Load, Risk, checked_load
 from bayestimber.errors import InputError
 from bayestimber.inference.estimate import Estimate
 from bayestimber.inference.fit import Fit
@@ -92,6 +83,11 @@ def proof_load(
         Multiplies strength in service, as for load duration, but not under the proof load.
     seed
         For the predicted count.
+
+    Returns
+    -------
+    ProofLoad
+        With ``before``, ``after``, ``p05_after``, ``broken`` and ``warnings``.
     """
     basis, load = Basis.of(fit), checked_load(load)
     proof = checked_positive(proof_stress, "the proof stress")

@@ -8,10 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bayestimber._checks import (
-    check_choice,
-    checked_between,
-)
+from bayestimber._checks import check_choice, checked_between
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.classical.beams.quadrature import integrate
 from bayestimber.errors import InputError

@@ -30,12 +30,12 @@ class BeamCapacity(WeakZoneBeam):
         """Return the probability of surviving each peak stress."""
         return self._probabilities(stress)[1][()]
 
-    def ppf(self, probability: ArrayLike) -> Any:
+    def ppf(self, p: ArrayLike) -> Any:
         """Return the capacity at each probability of failure.
 
         Above ``1 - never_fails`` there is none. The result is then infinite, with a warning.
         """
-        p = checked_probabilities(probability)
+        p = checked_probabilities(p)
         result = np.where(p == 1, np.inf, 0.0)
         unreachable = (p >= self.cdf(np.inf)) & (p > 0)
         result[unreachable] = np.inf

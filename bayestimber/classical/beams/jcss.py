@@ -4,10 +4,7 @@ import math
 
 from scipy import stats
 
-from bayestimber._checks import (
-    check_choice,
-    checked_between,
-)
+from bayestimber._checks import check_choice, checked_between
 from bayestimber.classical.beams.capacity import BeamCapacity, beam_capacity
 from bayestimber.laws.moment_diagram import Loading, checked_span
 
@@ -40,6 +37,11 @@ def jcss_beam_capacity(
         As for `beam_capacity`.
     test_standard
         How those tests were made, which sets the power: ``"EN"``, ``"US"`` or ``"AUS"``.
+
+    Returns
+    -------
+    BeamCapacity
+        As `beam_capacity` returns it, in MPa and metres.
     """
     check_choice(test_standard, "test_standard", _EXPONENTS)
     checked_between(mean, "the mean strength in MPa", 5, 200)

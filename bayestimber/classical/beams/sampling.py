@@ -6,11 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special, stats
 
-from bayestimber._checks import (
-    checked_between,
-    checked_seed,
-    checked_whole,
-)
+from bayestimber._checks import checked_between, checked_seed, checked_whole
 from bayestimber._types import Floats
 from bayestimber.classical.beams.beam import WeakZoneBeam
 from bayestimber.errors import InputError

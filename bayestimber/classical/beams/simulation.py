@@ -42,14 +42,14 @@ class SimulatedCapacity:
         upper = np.where(held > 0, stats.beta.ppf(0.95, failed + 1, held), 1)
         return lower[()], upper[()]
 
-    def ppf(self, probability: ArrayLike) -> Any:
+    def ppf(self, p: ArrayLike) -> Any:
         """Return the capacity at each probability, if ten beams or more lie on either side."""
-        p = self._resolved(probability)
+        p = self._resolved(p)
         return self.capacities[np.ceil(p * self.capacities.size).astype(int) - 1]
 
-    def ppf_interval(self, probability: ArrayLike) -> tuple[Any, Any]:
+    def ppf_interval(self, p: ArrayLike) -> tuple[Any, Any]:
         """Return the Monte Carlo error of `ppf`, as a 90 % interval between order statistics."""
-        below = stats.binom(self.capacities.size, self._resolved(probability))
+        below = stats.binom(self.capacities.size, self._resolved(p))
         lower, upper = below.ppf(0.05).astype(int) - 1, below.ppf(0.95).astype(int)
         return self.capacities[lower], self.capacities[upper]
 
@@ -57,12 +57,12 @@ class SimulatedCapacity:
         finite = np.minimum(checked_stresses(stress), np.finfo(float).max)
         return np.searchsorted(self.capacities, finite, side="right")
 
-    def _resolved(self, probability: ArrayLike) -> Floats:
-        p, n = checked_probabilities(probability), self.capacities.size
+    def _resolved(self, p: ArrayLike) -> Floats:
+        p, n = checked_probabilities(p), self.capacities.size
         if (beyond := np.minimum(p, 1 - p) * n < _FEWEST_BEYOND).any():
             raise InputError(
                 f"{n} simulated beams are too few for the quantile at {p[beyond][0]:g}: "
-                f"raise n until {_FEWEST_BEYOND} of them lie beyond it"
+                f"raise simulations until {_FEWEST_BEYOND} of them lie beyond it"
             )
         return p
 
@@ -74,7 +74,7 @@ def simulate_capacity(
     neighbour_correlation: float = 0.0,
     spacing_cv: float = 1.0,
     spacing_correlation: float = 0.0,
-    n: int = 200_000,
+    simulations: int = 200_000,
     seed: int = 1,
 ) -> SimulatedCapacity:
     """Simulate beams zone by zone. With the defaults, they follow the law ``beam`` exactly.
@@ -94,14 +94,19 @@ def simulate_capacity(
         Spacings follow a gamma law with this cv, and mean 1 / intensity. 1 is the exponential.
     spacing_correlation
         The correlation between one spacing and the next.
-    n
+    simulations
         The number of beams.
     seed
         The same seed gives the same beams.
+
+    Returns
+    -------
+    SimulatedCapacity
+        With ``cdf``, ``ppf``, ``cdf_interval`` and ``ppf_interval``.
     """
     if not isinstance(beam, BeamCapacity):
         raise InputError("simulate_capacity takes the result of beam_capacity")
     dependence = Dependence(
         correlation_length, neighbour_correlation, spacing_cv, spacing_correlation
     )
-    return SimulatedCapacity(np.sort(draw_capacities(beam, dependence, n, seed)))
+    return SimulatedCapacity(np.sort(draw_capacities(beam, dependence, simulations, seed)))

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 from scipy import optimize
 
-from bayestimber._checks import (
-    check_choice,
-)
+from bayestimber._checks import check_choice
 from bayestimber.classical.design.case import DesignCase
 from bayestimber.classical.design.methods import (
     Design,
@@ -55,7 +53,7 @@ class Calibration:
 
 def calibrate(
     cases: Sequence[DesignCase],
-    beta: float,
+    target_beta: float,
     rule: str = "k",
     method: str = "form",
     *,
@@ -67,7 +65,7 @@ def calibrate(
     ----------
     cases
         The family of members.
-    beta
+    target_beta
         The target reliability index.
     rule
         ``"k"`` for a total factor, ``"alpha"`` for a characteristic coefficient.
@@ -76,6 +74,11 @@ def calibrate(
     criterion
         ``"least-squares"`` keeps the betas nearest the target, and so leaves some below it.
         ``"minimum"`` takes the least value with which every case reaches it.
+
+    Returns
+    -------
+    Calibration
+        The chosen ``value``, with the ``designs``, ``betas`` and ``spread`` that it gives.
     """
     check_choice(rule, "rule", _RULES)
     check_choice(criterion, "criterion", _CRITERIA)
@@ -83,8 +86,8 @@ def calibrate(
         raise InputError("a calibration takes a list of cases; for one, use design_for_beta")
     if not cases:
         raise InputError("a calibration needs at least one case")
-    tuned = [design_for_beta(case, beta, method) for case in cases]
-    return calibrate_between(cases, tuned, beta, rule, method, criterion)
+    tuned = [design_for_beta(case, target_beta, method) for case in cases]
+    return calibrate_between(cases, tuned, target_beta, rule, method, criterion)
 
 
 def calibrate_between(

@@ -56,6 +56,11 @@ def design_by_factor(case: DesignCase, k: float, method: str = "form") -> Design
         Capacity over load, with every variable at its mean.
     method
         How `reliability_index` computes beta.
+
+    Returns
+    -------
+    Design
+        With ``k``, ``alpha``, ``beta`` and ``reliability``.
     """
     margin = case.limit_state(k)
     try:
@@ -77,54 +82,68 @@ def design_by_alpha(case: DesignCase, alpha: float, method: str = "form") -> Des
         unfavourable side.
     method
         How `reliability_index` computes beta.
+
+    Returns
+    -------
+    Design
+        With ``k``, ``alpha``, ``beta`` and ``reliability``.
     """
     design = design_by_factor(case, case.factor(alpha), method)
     return Design(case.name, design.k, alpha, design.reliability)
 
 
-def design_for_beta(case: DesignCase, beta: float, method: str = "form") -> Design:
+def design_for_beta(case: DesignCase, target_beta: float, method: str = "form") -> Design:
     """Size a member to a target reliability, giving both its k (method 2) and alpha (method 4).
 
     Parameters
     ----------
     case
         The member.
-    beta
+    target_beta
         The target reliability index.
     method
         How `reliability_index` computes beta.
 
+    Returns
+    -------
+    Design
+        With ``k``, ``alpha``, ``beta`` and ``reliability``.
+
     Raises
     ------
     InputError
-        If no size reaches the target, as when a normal capacity has a cv of ``1 / beta`` or more.
+        If no size reaches the target, as when a normal capacity has a cv of ``1 / target_beta``
+        or more.
     """
-    check_target(beta)
+    check_target(target_beta)
 
     @cache
     def design(log_k: float) -> Design:
         return design_by_factor(case, math.exp(log_k), method)
 
     # The first guess is right for a lognormal ratio of capacity to load.
-    low = high = min(beta * (case._total_cv if case._total_cv > 1e-6 else 0.03), 2.0)
+    low = high = min(target_beta * (case._total_cv if case._total_cv > 1e-6 else 0.03), 2.0)
     step = max(low / 4, 1e-3)
-    while design(high).beta < beta:
+    while design(high).beta < target_beta:
         if high >= _LARGEST_LOG_K:
             raise InputError(
-                f"case {case.name}: no design reaches beta = {beta:g}; even k = 10,000 gives "
-                f"{design(high).beta:.3f}, since the capacity is too likely to be near zero"
+                f"case {case.name}: no design reaches beta = {target_beta:g}; even k = 10,000 "
+                f"gives {design(high).beta:.3f}, since the capacity is too likely to be near zero"
             )
         low, high, step = high, min(high + step, _LARGEST_LOG_K), 2 * step
-    while design(low).beta >= beta:
+    while design(low).beta >= target_beta:
         if low <= -_LARGEST_LOG_K:
-            raise InputError(f"case {case.name}: every size exceeds beta = {beta:g}")
+            raise InputError(f"case {case.name}: every size exceeds beta = {target_beta:g}")
         low, high, step = low - step, low, 2 * step
     # Bounded laws can make beta infinite, which would stall the root finder.
-    root = optimize.brentq(lambda log_k: min(design(log_k).beta, 40) - beta, low, high, xtol=1e-7)
+    root = optimize.brentq(
+        lambda log_k: min(design(log_k).beta, 40) - target_beta, low, high, xtol=1e-7
+    )
     found = design(root)
-    if abs(found.beta - beta) > 0.02:
+    if abs(found.beta - target_beta) > 0.02:
         raise ConvergenceError(
-            f"case {case.name}: beta jumps past {beta:g} at k = {found.k:.4g}; try another method"
+            f"case {case.name}: beta jumps past {target_beta:g} at k = {found.k:.4g}; "
+            "try another method"
         )
     return found
 

@@ -12,7 +12,7 @@ from bayestimber.classical.factors.distribution import (
     RandomProduct,
 )
 from bayestimber.classical.factors.inputs import Factors, named_laws
-from bayestimber.classical.factors.methods import DEFAULT_DRAWS, PRODUCT_METHODS, product
+from bayestimber.classical.factors.methods import DEFAULT_SIMULATIONS, PRODUCT_METHODS, product
 from bayestimber.errors import InputError
 
 DEFAULT_METHODS = (
@@ -38,7 +38,7 @@ class Approximation:
         None if the method does not apply to these factors; ``warnings`` then says why.
     ratio
         ``pf`` over the exact Pf, if that is large enough to be known. Below 1 is unsafe.
-    standard_error
+    pf_error
         The Monte Carlo error of a random ``pf``.
     """
 
@@ -46,7 +46,7 @@ class Approximation:
     law: Product | None
     pf: float | None = None
     ratio: float | None = None
-    standard_error: float | None = None
+    pf_error: float | None = None
     warnings: tuple[str, ...] = ()
 
 
@@ -64,7 +64,7 @@ def compare_products(
     stress: float,
     methods: Sequence[str] = DEFAULT_METHODS,
     *,
-    draws: int = DEFAULT_DRAWS,
+    simulations: int = DEFAULT_SIMULATIONS,
     classes: int | None = None,
     seed: int = 1,
 ) -> ProductComparison:
@@ -78,13 +78,18 @@ def compare_products(
         The working stress, in the product's unit.
     methods
         Methods of `product`. A series may name its order, as in ``"gram-charlier:4"``.
-    draws, classes, seed
+    simulations, classes, seed
         For the random products.
+
+    Returns
+    -------
+    ProductComparison
+        The ``exact`` product, and ``rows`` with the Pf of each method.
     """
     if not 0 < stress < math.inf:
         raise InputError(f"the working stress must be positive, not {stress:g}")
     laws = named_laws(factors)
-    random = {"draws": draws, "classes": classes, "seed": seed}
+    random = {"simulations": simulations, "classes": classes, "seed": seed}
     calls = {name: _call(name, random) for name in methods if name != "exact"}
     exact = product(laws)
     rows = [_row("exact", exact, exact, stress)]
@@ -116,8 +121,10 @@ def _row(name: str, law: Product, exact: Product, stress: float) -> Approximatio
     if law is exact and pf < LEAST_PF:
         warnings.append(f"Pf is below {LEAST_PF:g}, where the convolution loses its accuracy")
     if isinstance(law, RandomProduct):
-        error = float(law.standard_error(stress))
-        if (failures := round(pf * law.draws)) < LEAST_FAILURES:
-            warnings.append(f"only {failures} of {law.draws:,} products fail; use more draws")
+        error = float(law.pf_error(stress))
+        if (failures := round(pf * law.simulations)) < LEAST_FAILURES:
+            warnings.append(
+                f"only {failures} of {law.simulations:,} products fail; use more simulations"
+            )
     ratio = pf / exact_pf if exact_pf >= LEAST_PF else None
     return Approximation(name, law, pf, ratio, error, tuple(warnings))

@@ -63,18 +63,18 @@ class Product:
         """Return the standard deviation of this method's law."""
         return self._sd
 
-    def working_stress(self, pf: float) -> float:
-        """Return the working stress at which the failure probability is ``pf``.
+    def working_stress(self, target_pf: float) -> float:
+        """Return the working stress at which the failure probability is ``target_pf``.
 
         Raises
         ------
         InputError
             If no positive stress reaches the target.
         """
-        stress = float(self.ppf(pf))
+        stress = float(self.ppf(target_pf))
         if stress <= 0:
             raise InputError(
-                f"no working stress reaches a Pf of {pf:g}: the product is below zero with "
+                f"no working stress reaches a Pf of {target_pf:g}: the product is below zero with "
                 f"probability {self.cdf(0):.3g}. Laws of positive values, such as the lognormal, "
                 "have no such floor"
             )
@@ -83,23 +83,23 @@ class Product:
 
 @dataclass(frozen=True, eq=False)
 class RandomProduct(Product):
-    """The law of ``draws`` random products."""
+    """The law of ``simulations`` random products."""
 
-    draws: int
+    simulations: int
 
-    def standard_error(self, x: ArrayLike) -> Any:
+    def pf_error(self, x: ArrayLike) -> Any:
         """Return the Monte Carlo error of ``cdf(x)``; one draw's worth where none is below x."""
-        p = np.clip(self.cdf(x), 1 / self.draws, 1 - 1 / self.draws)
-        return np.sqrt(p * (1 - p) / self.draws)
+        p = np.clip(self.cdf(x), 1 / self.simulations, 1 - 1 / self.simulations)
+        return np.sqrt(p * (1 - p) / self.simulations)
 
-    def working_stress(self, pf: float) -> float:
-        """Return the working stress for ``pf``, if at least 10 draws lie below it."""
-        if 0 < pf * self.draws < LEAST_FAILURES:
+    def working_stress(self, target_pf: float) -> float:
+        """Return the working stress for ``target_pf``, if at least 10 simulations lie below it."""
+        if 0 < target_pf * self.simulations < LEAST_FAILURES:
             raise InputError(
-                f"a Pf of {pf:g} needs at least {LEAST_FAILURES / pf:,.0f} draws, "
-                f"not {self.draws:,}"
+                f"a Pf of {target_pf:g} needs at least {LEAST_FAILURES / target_pf:,.0f} "
+                f"simulations, not {self.simulations:,}"
             )
-        return super().working_stress(pf)
+        return super().working_stress(target_pf)
 
 
 def _numbers(x: ArrayLike) -> Floats:

@@ -1,10 +1,6 @@
 """The ways to find the law of a product."""
 
-from bayestimber._checks import (
-    check_choice,
-    checked_seed,
-    checked_whole,
-)
+from bayestimber._checks import check_choice, checked_seed, checked_whole
 from bayestimber._types import FrozenLaw
 from bayestimber.classical.factors.distribution import Product, RandomProduct
 from bayestimber.classical.factors.exact import convolve
@@ -27,8 +23,8 @@ PRODUCT_METHODS = (
     "normal",
     "lognormal",
 )
-DEFAULT_DRAWS = 1_000_000
-MOST_DRAWS = 100_000_000
+DEFAULT_SIMULATIONS = 1_000_000
+MOST_SIMULATIONS = 100_000_000
 MOST_CLASSES = 10_000
 
 
@@ -37,7 +33,7 @@ def product(
     method: str = "exact",
     *,
     order: int | None = None,
-    draws: int | None = None,
+    simulations: int | None = None,
     classes: int | None = None,
     seed: int = 1,
 ) -> Product:
@@ -53,7 +49,7 @@ def product(
             Below 1e-12 they lose accuracy, and under about 1e-18 they come out as 0.
             Mass below zero is kept.
         ``"random"``
-            Random products; the result also has ``standard_error(x)``.
+            Random products; the result also has ``pf_error(x)``.
         ``"gram-charlier"``, ``"edgeworth"``
             A normal law with corrections. They are not clipped, so the CDF can be negative.
         ``"wood-series"``
@@ -67,7 +63,7 @@ def product(
     order
         For Gram-Charlier, the highest Hermite degree (default 3, Wood's "two terms"). For
         Edgeworth, the number of corrections (default 2, which uses skewness and kurtosis).
-    draws
+    simulations
         The number of random products (default 1,000,000).
     classes
         Round each factor to this many values before drawing. Wood used 39.
@@ -88,14 +84,16 @@ def product(
     check_choice(method, "method", PRODUCT_METHODS)
     if order is not None and method not in ("gram-charlier", "edgeworth"):
         raise InputError(f"order is for the methods gram-charlier and edgeworth, not {method}")
-    if (draws is not None or classes is not None) and method != "random":
-        raise InputError(f"draws and classes are for the method random, not {method}")
+    if (simulations is not None or classes is not None) and method != "random":
+        raise InputError(f"simulations and classes are for the method random, not {method}")
     laws = named_laws(factors)
     match method:
         case "exact":
             return Product(method, (), convolve(laws.values()), *mean_and_sd(laws.values()))
         case "random":
-            return _random(laws, DEFAULT_DRAWS if draws is None else draws, classes, seed)
+            return _random(
+                laws, DEFAULT_SIMULATIONS if simulations is None else simulations, classes, seed
+            )
         case "gram-charlier":
             degree = checked_whole(3 if order is None else order, "order", 2, HIGHEST_ORDER)
             return _series(method, laws, grade=degree - 2, degree=degree)
@@ -121,13 +119,15 @@ def _series(method: str, laws: dict[str, FrozenLaw], grade: int, degree: int) ->
     return Product(method, series.warnings(), series, moments.mean, moments.sd)
 
 
-def _random(laws: dict[str, FrozenLaw], draws: int, classes: int | None, seed: int) -> Product:
-    draws = checked_whole(draws, "draws", 2, MOST_DRAWS)
+def _random(
+    laws: dict[str, FrozenLaw], simulations: int, classes: int | None, seed: int
+) -> Product:
+    simulations = checked_whole(simulations, "simulations", 2, MOST_SIMULATIONS)
     drawn = list(laws.values())
     if classes is not None:
         drawn = [
             in_classes(law, checked_whole(classes, "classes", 2, MOST_CLASSES)) for law in drawn
         ]
-    values = random_products(drawn, draws, checked_seed(seed))
+    values = random_products(drawn, simulations, checked_seed(seed))
     mean, sd = float(values.mean()), float(values.std(ddof=1))
-    return RandomProduct("random", (), Empirical(values), mean, sd, draws)
+    return RandomProduct("random", (), Empirical(values), mean, sd, simulations)

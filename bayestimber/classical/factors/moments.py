@@ -30,6 +30,18 @@ class Moments:
 def product_moments(factors: Factors, order: int = 4) -> Moments:
     """Return the exact moments of a product of independent factors, up to an order from 2 to 12.
 
+    Parameters
+    ----------
+    factors
+        As for `product`.
+    order
+        That of the highest cumulant.
+
+    Returns
+    -------
+    Moments
+        With ``mean``, ``sd`` and ``cumulants``.
+
     Raises
     ------
     InputError
@@ -57,6 +69,15 @@ def variance_shares(factors: Factors) -> dict[str, float]:
 
     The split is that of ln(1 + cv²), which is exactly the sum of the factors' own. Factors in a
     list are called "factor 1", "factor 2" and so on.
+
+    Parameters
+    ----------
+    factors
+        As for `product`.
+
+    Returns
+    -------
+    dict of float
     """
     terms = {}
     for name, law in named_laws(factors).items():

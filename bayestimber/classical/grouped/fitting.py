@@ -7,10 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, stats
 
-from bayestimber._checks import (
-    check_choice,
-    checked_seed,
-)
+from bayestimber._checks import check_choice, checked_seed
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.classical.grouped.chi_square import ChiSquare, Pool, chi_square
 from bayestimber.classical.grouped.forms import BoundedWeibull, TwoComponents, weibull_from_moments
@@ -93,6 +90,11 @@ def fit_classes(classes: ClassCounts, method: str = "likelihood", *, seed: int =
             A normal law by maximum likelihood, for comparison.
     seed
         Fixes the mixture's random starts.
+
+    Returns
+    -------
+    GroupedFit
+        With ``law``, ``components``, ``expected``, ``chi_square()`` and ``warnings``.
 
     Raises
     ------

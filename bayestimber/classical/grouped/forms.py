@@ -15,7 +15,17 @@ _LEAST_SHAPE, _LARGEST_SHAPE = 0.1, 500.0
 
 
 def standardized_weibull(shape: float) -> FrozenLaw:
-    """Return the frozen SciPy Weibull law of this shape with a mean of 0 and a sd of 1."""
+    """Return the frozen SciPy Weibull law of this shape with a mean of 0 and a sd of 1.
+
+    Parameters
+    ----------
+    shape
+        The Weibull shape.
+
+    Returns
+    -------
+    frozen distribution
+    """
     if not _LEAST_SHAPE <= shape <= _LARGEST_SHAPE:
         raise InputError(
             f"the shape must be from {_LEAST_SHAPE:g} to {_LARGEST_SHAPE:g}, not {shape:g}"
@@ -28,6 +38,15 @@ def weibull_from_moments(mean: float, sd: float, skewness: float) -> FrozenLaw:
     """Return the three-parameter Weibull law with these moments, by McClintock's method.
 
     The frozen SciPy law's ``args`` are its shape, location and scale.
+
+    Parameters
+    ----------
+    mean, sd, skewness
+        The moments to match. The skewness must exceed about -1.13.
+
+    Returns
+    -------
+    frozen distribution
     """
     if not (math.isfinite(mean) and 0 < sd < math.inf):
         raise InputError(f"the mean must be finite and the sd positive, not {mean:g} and {sd:g}")

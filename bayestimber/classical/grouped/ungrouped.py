@@ -46,6 +46,11 @@ def weibull3_mle(values: ArrayLike | Sample, censored: ArrayLike | None = None) 
         Strengths, or a sample with any kind of censoring and truncation.
     censored
         True where a piece survived its stress.
+
+    Returns
+    -------
+    Weibull3Estimate
+        With ``shape``, ``scale``, ``location``, ``log_likelihood``, ``boundary`` and ``warnings``.
     """
     sample = as_sample(values, censored)
     breaks = np.unique(sample.upper[~sample.survived])

@@ -2,9 +2,7 @@
 
 from dataclasses import replace
 
-from bayestimber._checks import (
-    check_choice,
-)
+from bayestimber._checks import check_choice
 from bayestimber.classical.reliability.form import form
 from bayestimber.classical.reliability.integration import exact
 from bayestimber.classical.reliability.linear import closed_form, mean_value
@@ -29,7 +27,7 @@ def reliability_index(
     method: str = "form",
     *,
     correlation: Correlation = None,
-    samples: int = 100_000,
+    simulations: int = 100_000,
     seed: int = 1,
 ) -> Reliability:
     """Return the reliability index and failure probability of a limit state.
@@ -49,7 +47,7 @@ def reliability_index(
     correlation
         Pearson correlations of the variables, as ``{("a", "b"): 0.6}`` or as a matrix over the
         random variables in their order. Their normal scores are jointly normal (Nataf's model).
-    samples, seed
+    simulations, seed
         The size and seed of importance sampling.
 
     Returns
@@ -77,7 +75,7 @@ def reliability_index(
     if method in _DETERMINISTIC:
         result = _DETERMINISTIC[method](problem)
     else:
-        result = importance_sampling(problem, samples, seed)
+        result = importance_sampling(problem, simulations, seed)
     if problem.idle:
         unused = f"The limit state does not use {', '.join(map(str, problem.idle))}."
         result = replace(result, warnings=(*result.warnings, unused))

@@ -5,10 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from bayestimber._checks import (
-    checked_seed,
-    checked_whole,
-)
+from bayestimber._checks import checked_seed, checked_whole
 from bayestimber._types import Floats
 from bayestimber.classical.reliability.form import describe, important_points, no_surface
 from bayestimber.classical.reliability.problem import Problem
@@ -20,9 +17,9 @@ _BATCH = 20_000
 _LEAST_EFFECTIVE_FAILURES = 10
 
 
-def importance_sampling(problem: Problem, samples: int, seed: int) -> Reliability:
+def importance_sampling(problem: Problem, simulations: int, seed: int) -> Reliability:
     """Estimate Pf without bias, from a mixture of normals placed on the limit surface."""
-    samples = checked_whole(samples, "samples", 100, 10**8)
+    simulations = checked_whole(simulations, "simulations", 100, 10**8)
     seed = checked_seed(seed)
     found = survey(problem)
     centres, sds, shares = _proposal(found)
@@ -31,8 +28,8 @@ def importance_sampling(problem: Problem, samples: int, seed: int) -> Reliabilit
     log_unit = float(special.log_ndtr(-np.linalg.norm(centres[:-1], axis=1).min()))
     generator = np.random.default_rng(seed)
     total = squares = undefined = 0.0
-    for done in range(0, samples, _BATCH):
-        parts = generator.choice(len(shares), min(_BATCH, samples - done), p=shares)
+    for done in range(0, simulations, _BATCH):
+        parts = generator.choice(len(shares), min(_BATCH, simulations - done), p=shares)
         points = centres[parts] + sds[parts, None] * generator.standard_normal((parts.size, size))
         margins = problem.margin(points)
         unknown = np.isnan(margins)
@@ -48,13 +45,13 @@ def importance_sampling(problem: Problem, samples: int, seed: int) -> Reliabilit
 
     check_defined(undefined, total)
     if total == 0 or total**2 / squares < _LEAST_EFFECTIVE_FAILURES:
-        raise ConvergenceError("importance sampling met too few failures; raise samples")
-    relative_error = math.sqrt(max(squares / total**2 - 1 / samples, 0))
-    log_far_side = min(log_unit + math.log(total / samples), 0.0)
+        raise ConvergenceError("importance sampling met too few failures; raise simulations")
+    relative_error = math.sqrt(max(squares / total**2 - 1 / simulations, 0))
+    log_far_side = min(log_unit + math.log(total / simulations), 0.0)
     beta = float(-found.side * special.ndtri_exp(log_far_side))
     warnings = []
     if relative_error > 0.05:
-        warnings.append(f"The sampling error is {relative_error:.0%} of Pf; raise samples.")
+        warnings.append(f"The sampling error is {relative_error:.0%} of Pf; raise simulations.")
     return Reliability(
         beta,
         float(special.ndtr(-beta)),

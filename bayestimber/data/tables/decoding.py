@@ -33,8 +33,8 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, list
     if encoding is None:
         encoding = _code_page(content, source)
         notes.append(
-            f"{source} is not UTF-8 and is read as {encoding}. If names look wrong, give "
-            "--encoding."
+            f"{source} is not UTF-8 and is read as {encoding}. If names look wrong, save it as "
+            "UTF-8, or give --encoding."
         )
     try:
         text = content.decode(encoding)

@@ -10,9 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bayestimber._checks import (
-    nearest,
-)
+from bayestimber._checks import nearest
 from bayestimber._types import Booleans, Floats
 from bayestimber.data.tables import limits
 from bayestimber.data.tables.cells import fold, listing, quote, tidy

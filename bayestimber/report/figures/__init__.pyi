@@ -10,6 +10,7 @@ from .failures import plot_failure_curve as plot_failure_curve
 from .failures import plot_pf_by_model as plot_pf_by_model
 from .grouped import plot_class_counts as plot_class_counts
 from .grouped import plot_weibull_paper as plot_weibull_paper
+from .questions import plot_pf_intervals as plot_pf_intervals
 from .reliability import plot_calibration as plot_calibration
 from .reliability import plot_sensitivities as plot_sensitivities
 from .resistance import plot_beta_posterior as plot_beta_posterior
@@ -17,3 +18,5 @@ from .strength_factors import plot_factor_influence as plot_factor_influence
 from .strength_factors import plot_safety_factor as plot_safety_factor
 from .strengths import plot_densities as plot_densities
 from .strengths import plot_probability as plot_probability
+from .study import plot_sample_size as plot_sample_size
+from .study import plot_study as plot_study

@@ -28,7 +28,7 @@ def plot_assembly_rates(cases: Sequence[Mapping[str, Any]], ax: "Axes | None" = 
             published = [cases[row]["published"][model]["mean"] for row in shown]
             style: dict[str, Any] = {"color": colour, "markersize": 9, "fillstyle": "none"}
             ax.plot(published, shown, marker, label=f"{model}, published", **style)
-    ax.set_yticks(rows, [f"{c['cv_mor']:.2f}, {c['cv_moe']:.2f}, {c['rho']:.2f}" for c in cases])
+    ax.set_yticks(rows, [f"{c['mor_cv']:.2f}, {c['moe_cv']:.2f}, {c['rho']:.2f}" for c in cases])
     ax.set(xscale="log", ylim=(len(cases) - 0.4, -0.6))
     ax.set(xlabel="Failure rate of an assembly (simulated)", ylabel="cv MOR, cv MOE, ρ")
     ax.grid(axis="y", color="0.92")

@@ -34,6 +34,10 @@ def plot_fitted_length_effect(
         Where to draw. By default, on a new figure.
     spans
         By default, from half the shortest tested span to twice the longest.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     ax, tests = style.axes(ax), fit.tests
     tested = [span for span, _ in tests.setups]

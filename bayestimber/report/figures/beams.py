@@ -5,9 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayestimber._checks import (
-    checked_seed,
-)
+from bayestimber._checks import checked_seed
 from bayestimber._types import Floats
 from bayestimber.classical.beams.capacity import BeamCapacity
 from bayestimber.classical.beams.sampling import Dependence, draw_beams
@@ -38,6 +36,10 @@ def plot_length_effect(
         By default, from a quarter of the beam's span to twice it.
     unit, length_unit
         Labels for the axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     ax = style.axes(ax)
     if spans is None:
@@ -67,6 +69,10 @@ def plot_beam_capacity(
         Where to draw. By default, on a new figure.
     unit
         The label of the stress unit.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     ax = style.axes(ax)
     for index, loaded in enumerate(_under_each_loading(beam)):
@@ -100,6 +106,10 @@ def plot_simulated_beam(
         Chooses the beam.
     unit, length_unit
         Labels for the axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     drawn = draw_beams(beam, Dependence(), 1, np.random.default_rng(checked_seed(seed)))
     ax = style.axes(ax)

@@ -17,7 +17,19 @@ _LINES = ("--", "-.", ":")
 
 
 def plot_product_tail(result: ProductComparison, ax: "Axes | None" = None) -> "Axes":
-    """Plot Pf against the working stress for every method. A curve ends where its Pf is 0."""
+    """Plot Pf against the working stress for every method. A curve ends where its Pf is 0.
+
+    Parameters
+    ----------
+    result
+        The result of `compare_products`.
+    ax
+        The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = axes(ax)
     stress = _stresses(result)
     exact = result.exact.cdf(stress)
@@ -30,7 +42,19 @@ def plot_product_tail(result: ProductComparison, ax: "Axes | None" = None) -> "A
 
 
 def plot_product_errors(result: ProductComparison, ax: "Axes | None" = None) -> "Axes":
-    """Plot each method's Pf over the exact one. Below 1 it is unsafe, and below 0 absurd."""
+    """Plot each method's Pf over the exact one. Below 1 it is unsafe, and below 0 absurd.
+
+    Parameters
+    ----------
+    result
+        The result of `compare_products`.
+    ax
+        The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = axes(ax)
     stress = _stresses(result)
     exact = result.exact.cdf(stress)

@@ -32,8 +32,16 @@ def plot_failure_curve(
     """Plot the mean Pf against a fixed stress, for each model and the recommendation.
 
     The recommendation has its 90 % band. The region below the weakest piece is shaded, as an
-    extrapolation. A strength factor applies to the curves and the pieces alike. The arguments
-    are those of `plot_densities`.
+    extrapolation. A strength factor applies to the curves and the pieces alike.
+
+    Parameters
+    ----------
+    result, grade, ax
+        As for `plot_densities`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     group = parts.fitted_group(result, grade)
     sample, ax = result.dataset.groups[group.name], axes(ax)
@@ -89,6 +97,15 @@ def plot_pf_by_model(
     Hollow marks have no weight in the recommendation. A model far below the others is put at
     the edge, with its value. Without ``grade`` all grades are shown: up to four with every
     model, and up to 60 (those with the highest Pf) with the full fit and the recommendation.
+
+    Parameters
+    ----------
+    result, grade, ax
+        As for `plot_densities`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     every = grade is None and len(result.assessment.groups) > 1
     groups = result.assessment.groups if every else [parts.fitted_group(result, grade)]
@@ -192,6 +209,15 @@ def plot_checks(result: Findings, grade: str | None = None, ax: "Axes | None" = 
 
     Each divisor of the empirical 5th percentile is one stress. Without ``grade``, the counts
     are summed over the grades, and a model that was skipped in some of them is left out.
+
+    Parameters
+    ----------
+    result, grade, ax
+        As for `plot_densities`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     every = grade is None and len(result.assessment.groups) > 1
     group = None if every else parts.fitted_group(result, grade)

@@ -18,7 +18,21 @@ _PERCENTS = (1e-4, 0.001, 0.01, 0.1, 1, 5, 20, 50, 90, 99.9)
 def plot_class_counts(
     fits: Sequence[GroupedFit], ax: "Axes | None" = None, *, quantity: str = "Value"
 ) -> "Axes":
-    """Plot the counts as a histogram, with the counts that each of their fits expects."""
+    """Plot the counts as a histogram, with the counts that each of their fits expects.
+
+    Parameters
+    ----------
+    fits
+        Results of `fit_classes` for the same counts.
+    ax
+        The axes to draw on; by default, those of a new figure.
+    quantity
+        The label of the horizontal axis.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = axes(ax)
     classes = fits[0].classes
     edges = classes.edges
@@ -38,6 +52,19 @@ def plot_weibull_paper(
     """Plot ln(−ln(1 − F)) against log(x − location), where a three-parameter law is straight.
 
     The location is that of the first fit with one Weibull component, or else 0.
+
+    Parameters
+    ----------
+    fits
+        Results of `fit_classes` for the same counts.
+    ax
+        The axes to draw on; by default, those of a new figure.
+    quantity
+        The label of the horizontal axis.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     ax = axes(ax)
     x, y = plot_points(fits[0].classes)

@@ -20,6 +20,10 @@ def plot_pf_intervals(cases: Sequence[tuple[str, Estimate]], ax: "Axes | None" =
         Each one's label and its Pf, such as ``("proof loaded", answer.after.pf)``.
     ax
         The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     ax = axes(ax)
     ends = [x for _, pf in cases for x in (pf.lower, pf.mean, pf.upper) if x > 0] or [1e-6]

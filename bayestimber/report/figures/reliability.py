@@ -22,6 +22,10 @@ def plot_sensitivities(result: Reliability, ax: "Axes | None" = None) -> "Axes":
         From `reliability_index`, by any method but ``"exact"``.
     ax
         The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     if result.sensitivities is None:
         raise InputError("this result has no design point; use the method 'form'")
@@ -47,6 +51,10 @@ def plot_calibration(
         From `calibrate`: one, or several of the same cases.
     ax
         The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     results = [result] if isinstance(result, Calibration) else list(result)
     ax = axes(ax)

@@ -21,6 +21,10 @@ def plot_beta_posterior(result: "ResistanceAssessment", ax: "Axes | None" = None
         From `assess_resistance`.
     ax
         The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     ax = axes(ax)
     finite = result.betas[np.isfinite(result.betas)]

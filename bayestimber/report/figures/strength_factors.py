@@ -17,7 +17,19 @@ if TYPE_CHECKING:
 
 
 def plot_safety_factor(result: "FactorAssessment", ax: "Axes | None" = None) -> "Axes":
-    """Plot the density of a new piece's true safety factor. Below 1 the piece fails."""
+    """Plot the density of a new piece's true safety factor. Below 1 the piece fails.
+
+    Parameters
+    ----------
+    result
+        The result of `assess_factors`.
+    ax
+        The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax = axes(ax)
     product, stress = result.fit.product, result.stress
     x = np.union1d(np.linspace(0, max(1.5, product.ppf(0.998) / stress), 600), [1.0])
@@ -34,7 +46,19 @@ def plot_safety_factor(result: "FactorAssessment", ax: "Axes | None" = None) -> 
 
 
 def plot_factor_influence(result: "FactorAssessment", ax: "Axes | None" = None) -> "Axes":
-    """Plot the 90 % interval of Pf that each factor's uncertainty causes alone, and that of all."""
+    """Plot the 90 % interval of Pf that each factor's uncertainty causes alone, and that of all.
+
+    Parameters
+    ----------
+    result
+        The result of `assess_factors`.
+    ax
+        The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     if result.most_uncertain is None:
         raise InputError("no factor's uncertainty changes Pf, so there is no influence to plot")
     ax = axes(ax)

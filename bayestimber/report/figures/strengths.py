@@ -37,6 +37,10 @@ def plot_densities(result: Findings, grade: str | None = None, ax: "Axes | None"
         May be left out if there is only one.
     ax
         Where to draw; by default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     group = parts.fitted_group(result, grade)
     sample, ax = result.dataset.groups[group.name], axes(ax)
@@ -102,8 +106,16 @@ def plot_probability(
     """Plot a grade on Weibull paper, with the censoring cuts and 90 % posterior bands.
 
     The points are Kaplan-Meier estimates, and the lines posterior medians. The vertical
-    coordinate is ``log(-log(1 - F))``, labelled with F. The arguments are those of
-    `plot_densities`.
+    coordinate is ``log(-log(1 - F))``, labelled with F.
+
+    Parameters
+    ----------
+    result, grade, ax
+        As for `plot_densities`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     from matplotlib.ticker import MaxNLocator
 

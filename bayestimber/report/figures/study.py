@@ -1,18 +1,22 @@
-"""The figures of a simulation study. Each takes rows of `Study.summary`."""
+"""The figures of a simulation study."""
 
 import textwrap
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pandas as pd
 
+from bayestimber._checks import check_choice
 from bayestimber._types import Floats
 from bayestimber.data.dataset import UNGROUPED
+from bayestimber.errors import InputError
 from bayestimber.report.figures import style
-from bayestimber.studies.study import CASE
+from bayestimber.studies.plan import RECOMMENDED
+from bayestimber.studies.study import CASE, Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _LABELS = {"rmse": "RMSE of log10 Pf", "coverage": "coverage of the 90 % interval"}
 
@@ -24,15 +28,76 @@ def case_label(truth: str, n: int | None, grade: str) -> str:
     )
 
 
+def plot_study(study: Study, ax: "Axes | None" = None, *, metric: str = "rmse") -> "Axes":
+    """Plot how well each model recovers Pf, by truth, size and grade.
+
+    The bars are two Monte Carlo errors either way.
+
+    Parameters
+    ----------
+    study
+        The result of `run_study`.
+    ax
+        The axes to draw on; by default, those of a new figure.
+    metric
+        ``"rmse"`` of log10 Pf, or the ``"coverage"`` of its 90 % interval.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    check_choice(metric, "metric", _LABELS)
+    summary = _summary(study, "pf")
+    rows = summary[np.isfinite(summary[metric])]
+    if rows.empty:
+        raise InputError(f"no model of this study has a finite {metric}")
+    drawn = draw_metric(rows, ax, metric=metric)
+    if ax is None:
+        cast("Figure", drawn.figure).set_figheight(metric_height(rows))
+    return drawn
+
+
+def plot_sample_size(
+    study: Study, ax: "Axes | None" = None, *, model: str = RECOMMENDED, quantity: str = "pf"
+) -> "Axes":
+    """Plot the mean width of one model's 90 % interval against the number of pieces.
+
+    Parameters
+    ----------
+    study
+        The result of `run_study`, with several sizes.
+    ax
+        The axes to draw on; by default, those of a new figure.
+    model
+        One of the study's models.
+    quantity
+        ``"pf"`` or ``"p05"``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    summary = _summary(study, quantity)
+    rows = summary[np.isfinite(summary.width)]
+    if rows.empty:
+        raise InputError("no model of this study gives an interval")
+    check_choice(model, "model", list(rows.model.unique()))
+    return draw_widths(rows[rows.model == model], ax, quantity=quantity)
+
+
+def _summary(study: Study, quantity: str) -> pd.DataFrame:
+    if not isinstance(study, Study):
+        raise InputError(f"give the result of run_study, not a {type(study).__name__}")
+    return study.summary(quantity)
+
+
 def metric_height(summary: pd.DataFrame) -> float:
-    """Return the height in inches that `plot_study_metric` needs."""
+    """Return the height in inches that `draw_metric` needs."""
     return 0.8 + 0.2 * (len(summary) + 1.5 * len(summary.drop_duplicates(CASE)))
 
 
-def plot_study_metric(
-    summary: pd.DataFrame, ax: "Axes | None" = None, *, metric: str = "rmse"
-) -> "Axes":
-    """Plot one metric of every model, under a heading for each truth, size and grade."""
+def draw_metric(summary: pd.DataFrame, ax: "Axes | None" = None, *, metric: str = "rmse") -> "Axes":
+    """Draw rows of `Study.summary` under a heading for each truth, size and grade."""
     ax, top, ticks = style.axes(ax), 0.0, []
     if metric == "coverage":
         ax.axvline(0.9, color="0.5", linewidth=0.8, linestyle="dashed")
@@ -54,14 +119,14 @@ def plot_study_metric(
     return ax
 
 
-def plot_interval_widths(
+def draw_widths(
     summary: pd.DataFrame,
     ax: "Axes | None" = None,
     *,
     quantity: str = "pf",
     target: float | None = None,
 ) -> "Axes":
-    """Plot one model's mean interval width against the sample size, for each truth and grade."""
+    """Draw one model's mean interval width against the sample size, for each truth and grade."""
     ax = style.axes(ax)
     times = 1 if quantity == "pf" else 50
     for (truth, grade), rows in summary.groupby(["truth", "grade"], sort=False):

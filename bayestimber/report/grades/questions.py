@@ -192,7 +192,7 @@ _LAYOUTS = {
         "An assembly fails when any member breaks. The load is the members' mean stress. Error is "
         "the Monte Carlo standard error of the mean Pf.",
         ["Grade", "Members", "Error", *_RISK],
-        lambda answer: [[pf_text(answer.monte_carlo_error, 1)], [DASH], [DASH]],
+        lambda answer: [[pf_text(answer.pf_error, 1)], [DASH], [DASH]],
         _assembly_risks,
     ),
 }

@@ -24,7 +24,7 @@ def assembly_document(title: str, summary: Mapping[str, Any]) -> Document:
         f"the failures among {summary['assemblies']:,} assemblies."
     )
     incorrect = (
-        f"Incorrect model: a normal MOE and a Weibull strength, fitted to {summary['pieces']:,} "
+        f"Incorrect model: a normal MOE and a Weibull strength, fitted to {summary['n']:,} "
         f"pieces of the grade in each of {summary['trials']:,} trials."
     )
     ratios = [c["incorrect"]["mean"] / c["correct"]["mean"] for c in cases if c["correct"]["mean"]]
@@ -49,10 +49,10 @@ def _table(cases: Sequence[Mapping[str, Any]], model: str, caption: str) -> Tabl
     rows = []
     for case in cases:
         ours = case[model]
-        row = [f"{case[key]:g}" for key in ("cv_mor", "cv_moe", "rho")]
+        row = [f"{case[key]:g}" for key in ("mor_cv", "moe_cv", "rho")]
         row += [
             number(1000 * ours[key], digits)
-            for key, digits in (("mean", 3), ("monte_carlo_error", 1), ("sd", 2))
+            for key, digits in (("mean", 3), ("pf_error", 1), ("sd", 2))
         ]
         if theirs := case["published"] and case["published"][model]:
             row += [f"{1000 * theirs[key]:g}" for key in ("mean", "sd")]

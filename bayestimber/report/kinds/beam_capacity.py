@@ -126,5 +126,6 @@ def _simulation_table(summary: Summary) -> Table:
     return Table(
         ["", "simulated", "lower", "upper", "exact, without them" if settings else "exact"],
         rows,
-        f"{simulation['n']:,} simulated beams{settings}. The limits are 90 % Monte Carlo intervals",
+        f"{simulation['simulations']:,} simulated beams{settings}. "
+        "The limits are 90 % Monte Carlo intervals",
     )

@@ -77,7 +77,7 @@ def _prediction_tables(summary: Summary) -> list[Block]:
             probability(row["pf"]["mean"]),
             interval(row["pf"]["lower"], row["pf"]["upper"], 2, formatter=probability),
             number(row["beta"]),
-            interval(row["beta_draws"]["lower"], row["beta_draws"]["upper"]),
+            interval(row["beta_posterior"]["lower"], row["beta_posterior"]["upper"]),
         ]
         for row in rows
         if row["pf"]
@@ -119,7 +119,8 @@ def _model_blocks(fit: "BeamFit", summary: Summary) -> list[Block]:
 def _check_blocks(summary: Summary) -> list[Block]:
     def predicted(row: Summary) -> str:
         mark = "" if row["passed"] else " !"
-        return f"{row['mean']:.1f} ({row['lower']:.0f} to {row['upper']:.0f}){mark}"
+        count = row["predicted"]
+        return f"{count['mean']:.1f} ({count['lower']:.0f} to {count['upper']:.0f}){mark}"
 
     # The terminal has room for two models. The summary holds all.
     own, plain = (

@@ -86,8 +86,8 @@ def _methods(summary: Summary) -> Table:
     rows = []
     for row in summary["methods"]:
         pf = exact_pf(row["pf"]) if row["method"] == "exact" else probability(row["pf"], 4)
-        if row["standard_error"] is not None:
-            pf = f"{probability(row['pf'])} ± {number(row['standard_error'], 2)}"
+        if row["pf_error"] is not None:
+            pf = f"{probability(row['pf'])} ± {number(row['pf_error'], 2)}"
         quantiles = [number(value, 4) for value in row["quantiles"].values()]
         rows.append([row["method"], pf, number(row["ratio"]), *quantiles])
     levels = [f"{100 * float(p):g} % point" for p in summary["methods"][0]["quantiles"]]
@@ -97,7 +97,7 @@ def _methods(summary: Summary) -> Table:
 
 def _targets(summary: Summary) -> Table:
     rows = [
-        [probability(row["pf"]), number(row["stress"], 4), number(row["central_factor"])]
+        [probability(row["target_pf"]), number(row["stress"], 4), number(row["central_factor"])]
         for row in summary["targets"]
     ]
     header = ["Target Pf", "Working stress", "Mean / working stress"]

@@ -21,8 +21,7 @@ def published_fits_document(
             "that it keeps as breaks. Nothing is fitted or simulated here."
         )
     ]
-    if summary["note"]:
-        blocks.append(Caveat(summary["note"]))
+    blocks += map(Caveat, summary["notes"])
     if "totals" in tables:
         blocks += _stress_blocks(tables["totals"], tables["cells"])
     if "loads" in tables:

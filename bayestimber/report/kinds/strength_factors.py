@@ -102,7 +102,7 @@ def _stresses(summary: Summary) -> Table:
             number(row["stress"], 4),
             exact_pf(row["pf"]["mean"], 3),
             _range(row["pf"]["lower"], row["pf"]["upper"]),
-            probability(row.get("target"), 2),
+            probability(row.get("target_pf"), 2),
         ]
         for row in sorted([*summary["stresses"], *summary["targets"]], key=lambda r: r["stress"])
     ]
@@ -123,7 +123,7 @@ def _details(summary: Summary) -> list[Block]:
             estimates.append([name, key, number(row["median"]), limits])
         sources += [[name, f"prior of the {key}", text] for key, text in factor["priors"].items()]
         if seen := factor["evidence"]:
-            text = f"{seen['count']:,} values, mean {number(seen['mean'])}, sd {number(seen['sd'])}"
+            text = f"{seen['n']:,} values, mean {number(seen['mean'])}, sd {number(seen['sd'])}"
             sources.append([name, "evidence", text])
     if estimates:
         blocks.append(Table(["Factor", "Parameter", "Median", "90 % interval"], estimates, "", 2))

@@ -11,9 +11,9 @@ from bayestimber.report.document import Block, Caveat, Document, Figure, Paragra
 from bayestimber.report.figures.published import fit_label, plot_rmse_ratios
 from bayestimber.report.figures.study import (
     case_label,
+    draw_metric,
+    draw_widths,
     metric_height,
-    plot_interval_widths,
-    plot_study_metric,
 )
 from bayestimber.report.formatting import DASH, number
 from bayestimber.studies.plan import RECOMMENDED
@@ -105,7 +105,7 @@ def _metric_figures(table: pd.DataFrame) -> Iterator[Block]:
     page = table.groupby(CASE, sort=False).ngroup() // _MOST_CASES_IN_A_FIGURE
     for metric, caption in captions.items():
         for _, rows in table[table[metric].abs() < math.inf].groupby(page):
-            draw = partial(plot_study_metric, rows, metric=metric)
+            draw = partial(draw_metric, rows, metric=metric)
             yield Figure(draw, caption, (6.4, metric_height(rows)))
 
 
@@ -168,7 +168,7 @@ def _size_blocks(precision: Summary, tables: Tables) -> list[Block]:
         label = case_label(row.truth, None, row.grade)
         blocks.append(Caveat(f"{label}: the intervals are narrow, but miss the truth too often."))
     sizes = tables[quantity][tables[quantity].model == model]
-    draw = partial(plot_interval_widths, sizes, quantity=quantity, target=width)
+    draw = partial(draw_widths, sizes, quantity=quantity, target=width)
     return [*blocks, Figure(draw, "The mean width of the 90 % interval, by sample size.")]
 
 

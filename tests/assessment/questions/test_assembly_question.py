@@ -31,7 +31,7 @@ def test_the_monte_carlo_error_is_the_spread_between_seeds(machine):
     fit = machine.fit("high")
     answers = [assembly(fit, 15, members=3, simulations=16, seed=seed) for seed in range(25)]
     spread = np.std([answer.pf.mean for answer in answers], ddof=1)
-    assert spread == pytest.approx(np.mean([a.monte_carlo_error for a in answers]), rel=0.45)
+    assert spread == pytest.approx(np.mean([a.pf_error for a in answers]), rel=0.45)
     assert answers[0] == assembly(fit, 15, members=3, simulations=16, seed=0)
 
 
@@ -44,12 +44,12 @@ def test_noise_that_widens_the_interval_says_so(machine):
 def test_a_load_far_below_the_data_says_so(visual):
     answer = assembly(visual.fit("3-high"), 3, members=2)
     assert "extrapolation" in answer.warnings[0]
-    assert 0 < answer.monte_carlo_error < 0.02 * answer.pf.mean < 1e-8
+    assert 0 < answer.pf_error < 0.02 * answer.pf.mean < 1e-8
 
 
 def test_bad_input(weibull, machine):
     with pytest.raises(bt.InputError, match="fitted with MOE; this estimate is from weibull"):
         assembly(weibull, 15, members=7)
     for members in (0, 101, 2.5):
-        with pytest.raises(bt.InputError, match="members must be a whole number, 1 to 100"):
+        with pytest.raises(bt.InputError, match="members must be a whole number from 1 to 100"):
             assembly(machine.fit("high"), 15, members=members)

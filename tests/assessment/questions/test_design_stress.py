@@ -10,7 +10,7 @@ from bayestimber.questions import design_stress
 
 def test_a_fixed_stress_has_the_closed_form(weibull):
     shape, scale = (weibull.posterior.draws[name] for name in ("shape", "scale"))
-    answer = design_stress(weibull, pf=1e-3, strength_factor=0.6)
+    answer = design_stress(weibull, target_pf=1e-3, strength_factor=0.6)
     stresses = 0.6 * scale * (-np.log1p(-1e-3)) ** (1 / shape)
     assert answer.posterior.mean == pytest.approx(stresses.mean())
     assert answer.posterior.lower == pytest.approx(np.sort(stresses)[19])
@@ -33,7 +33,7 @@ def test_a_random_load_against_the_trapezoid_rule(weibull, load):
         pf = weights @ -np.expm1(-((stress * loads[:, None] / scale) ** shape))
         return pf.mean() / stats.norm.sf(3.8) - 1
 
-    answer = design_stress(weibull, beta=3.8, load=load, exceed=0.05)
+    answer = design_stress(weibull, target_beta=3.8, load=load, exceed=0.05)
     assert excess(answer.stress, shape, scale) == pytest.approx(0, abs=1e-4)
     each = [optimize.brentq(excess, 0.1, 50, draw) for draw in zip(shape, scale, strict=True)]
     assert answer.posterior.mean == pytest.approx(np.mean(each), rel=1e-4)
@@ -41,7 +41,9 @@ def test_a_random_load_against_the_trapezoid_rule(weibull, load):
 
 
 def test_the_recommended_pf_at_the_stress_is_the_target(visual):
-    answer = design_stress(visual.fit("2-middle"), beta=3, load=stats.lognorm(np.log(1.09) ** 0.5))
+    answer = design_stress(
+        visual.fit("2-middle"), target_beta=3, load=stats.lognorm(np.log(1.09) ** 0.5)
+    )
     again = visual.with_load(stress=answer.stress, load="lognormal:cv=0.3,exceed=0.02")
     assert len(answer.models) == 2
     assert again.group("2-middle").recommended.beta == pytest.approx(3, abs=1e-4)
@@ -49,30 +51,36 @@ def test_the_recommended_pf_at_the_stress_is_the_target(visual):
 
 @given(beta=st.floats(0.5, 8), step=st.floats(0.05, 1))
 def test_a_stricter_target_allows_less(weibull, beta, step):
-    strict, lax = design_stress(weibull, beta=beta + step), design_stress(weibull, beta=beta)
+    strict, lax = (
+        design_stress(weibull, target_beta=beta + step),
+        design_stress(weibull, target_beta=beta),
+    )
     assert strict.stress < lax.stress
     assert strict.posterior.upper < lax.posterior.upper
 
 
 def test_a_target_beyond_the_data_says_so(weibull, visual):
-    warnings = " ".join(design_stress(weibull, beta=5).warnings)
+    warnings = " ".join(design_stress(weibull, target_beta=5).warnings)
     assert "200 pieces cannot confirm" in warnings
     assert "far below the weakest piece" in warnings
-    assert "above the cut of weibull@20" in design_stress(visual.fit("1-low"), pf=0.4).warnings[0]
+    assert (
+        "above the cut of weibull@20"
+        in design_stress(visual.fit("1-low"), target_pf=0.4).warnings[0]
+    )
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({}, "pf or as beta"),
-        ({"pf": 0.01, "beta": 3}, "not both"),
-        ({"pf": 3}, "below 0.5"),
-        ({"beta": float("nan")}, "positive number"),
-        ({"beta": 3, "load": 10}, "leave it out"),
-        ({"beta": 3, "load": "lognormal"}, "SciPy"),
-        ({"beta": 3, "load": stats.norm(-1, 1)}, "positive median"),
-        ({"beta": 3, "load": stats.norm(5, 1), "exceed": 2}, "between 0 and 1"),
-        ({"beta": 3, "strength_factor": 0}, "strength factor"),
+        ({}, "target_pf or target_beta"),
+        ({"target_pf": 0.01, "target_beta": 3}, "not both"),
+        ({"target_pf": 3}, "below 0.5"),
+        ({"target_beta": float("nan")}, "positive number"),
+        ({"target_beta": 3, "load": 10}, "leave it out"),
+        ({"target_beta": 3, "load": "lognormal"}, "SciPy"),
+        ({"target_beta": 3, "load": stats.norm(-1, 1)}, "positive median"),
+        ({"target_beta": 3, "load": stats.norm(5, 1), "exceed": 2}, "between 0 and 1"),
+        ({"target_beta": 3, "strength_factor": 0}, "strength factor"),
     ],
 )
 def test_bad_input(weibull, options, message):
@@ -82,4 +90,4 @@ def test_bad_input(weibull, options, message):
 
 def test_a_whole_result_is_not_a_fit(visual):
     with pytest.raises(bt.InputError, match=r"result\.fit\(grade\), not a Result"):
-        design_stress(visual, beta=3)
+        design_stress(visual, target_beta=3)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
-from bayestimber.classical import beams
+from bayestimber import classical
 from bayestimber.classical.beams.capacity import beam_capacity
 from bayestimber.errors import InputError
 from bayestimber.laws.moment_diagram import LOADINGS
@@ -82,7 +82,7 @@ def test_equal_correlation_against_quad(rho, stress):
 def test_eight_zones_in_pure_bending(zones):
     beam = beam_capacity(ZONES, load="constant", zones=zones)
     assert beam.cdf(30) == pytest.approx(1 - ZONES.sf(30) ** 8, rel=1e-9)
-    assert beams.tail_approximation(beam, 30) == pytest.approx(-math.expm1(-8 * ZONES.cdf(30)))
+    assert classical.tail_approximation(beam, 30) == pytest.approx(-math.expm1(-8 * ZONES.cdf(30)))
 
 
 @pytest.mark.parametrize("load", ["constant", "midspan", "uniform"])
@@ -95,7 +95,7 @@ def test_the_plain_law_stops_short_of_one_and_says_so(load):
     with pytest.warns(UserWarning, match="never fails"):
         assert np.isinf(beam.rvs(20_000)).mean() == pytest.approx(math.exp(-1), abs=0.015)
     with pytest.raises(InputError, match="no quantile"):
-        beams.characteristic_capacity(beam, 0.7)
+        classical.characteristic_capacity(beam, 0.7)
     for option in ({"zones": "at-least-one"}, {"clear_wood": ZONES}, {"zones": "sections"}):
         proper = beam_capacity(ZONES, span=0.5, load=load, **option)
         assert proper.notes == ()
@@ -129,16 +129,16 @@ def test_shapes_are_kept():
 def test_small_tail_formulas_become_exact_for_many_zones():
     beam = beam_capacity(stats.weibull_min(c=5, scale=45), 500, load="uniform")
     for compared in (
-        beams.characteristic_capacity(beam),
-        beams.length_effect(beam, 9),
-        beams.configuration_factor(beam),
+        classical.characteristic_capacity(beam),
+        classical.length_effect(beam, 9),
+        classical.configuration_factor(beam),
     ):
         assert compared.approximate == pytest.approx(compared.exact, rel=1e-5)
 
 
 def test_other_laws_have_no_formula():
     law = stats.lognorm(0.25, scale=45)
-    value = beams.characteristic_capacity(beam_capacity(law, load="constant"))
+    value = classical.characteristic_capacity(beam_capacity(law, load="constant"))
     assert value.approximate is None
     assert value.exact == pytest.approx(
         optimize.brentq(lambda z: 8 * law.cdf(z) + math.log(0.95), 1, 45)

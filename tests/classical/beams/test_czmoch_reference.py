@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from bayestimber.classical import beams
+from bayestimber import classical
 
 LOADS = {
     "pure_bending": "constant",
@@ -16,24 +16,24 @@ LOADS = {
 
 def beam(inputs, load="constant", **options):
     zones = stats.weibull_min(inputs["shape"], inputs["location_MPa"], inputs["scale_MPa"])
-    return beams.beam_capacity(zones, inputs["nu_per_m"], inputs["span_m"], load, **options)
+    return classical.beam_capacity(zones, inputs["nu_per_m"], inputs["span_m"], load, **options)
 
 
 def regular_spacing(inputs):
     regular = beam(inputs, "midspan", zones="regular")
-    return [regular.cdf(30), beams.tail_approximation(regular, 30)]
+    return [regular.cdf(30), classical.tail_approximation(regular, 30)]
 
 
 def length_effect(inputs):
     own, location = beam(inputs).ppf(0.05), inputs["location_MPa"]
-    effect = beams.length_effect(beam(inputs), 8)
+    effect = classical.length_effect(beam(inputs), 8)
     return (own - location) / (own * np.array([effect.exact, effect.approximate]) - location)
 
 
 def configuration_factors(inputs):
     zones = stats.weibull_min(inputs["shape"])
-    laws = [beams.beam_capacity(zones, load=LOADS[load]) for load in inputs["loads"]]
-    return [beams.configuration_factor(law).approximate for law in laws]
+    laws = [classical.beam_capacity(zones, load=LOADS[load]) for load in inputs["loads"]]
+    return [classical.configuration_factor(law).approximate for law in laws]
 
 
 def mixed(inputs):
@@ -47,7 +47,7 @@ COMPUTED = {
     "czmoch_I1_I2": lambda i: [-np.log(beam(i, load).sf(30)) for load in ("midspan", "constant")],
     "czmoch_cdf": lambda i: [beam(i, LOADS[load]).cdf(30) for load in i["loads"]],
     "czmoch_characteristic": lambda i: [beam(i, LOADS[load]).ppf(0.05) for load in i["loads"]],
-    "czmoch_eq54": lambda i: beams.characteristic_capacity(beam(i)).approximate,
+    "czmoch_eq54": lambda i: classical.characteristic_capacity(beam(i)).approximate,
     "czmoch_rm_short_beam": lambda i: [
         beam(i, zones=zones).ppf(0.05) for zones in ("poisson", "at-least-one")
     ],

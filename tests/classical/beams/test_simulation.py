@@ -40,7 +40,7 @@ def assert_follows(simulated, law):
 )
 def test_simulation_agrees_with_the_exact_law(options):
     beam = beam_capacity(ZONES, **options)
-    assert_follows(simulate_capacity(beam, n=50_000), beam)
+    assert_follows(simulate_capacity(beam, simulations=50_000), beam)
 
 
 @pytest.mark.parametrize(("rho", "expected"), [(0.5, 23.15), (0.9, 25.70)])
@@ -77,7 +77,7 @@ def test_spacings_have_their_cv_and_correlation():
 def test_monte_carlo_intervals_cover():
     beam = beam_capacity(ZONES, span=2)
     truth = beam.ppf(0.05)
-    runs = [simulate_capacity(beam, n=1000, seed=seed) for seed in range(200)]
+    runs = [simulate_capacity(beam, simulations=1000, seed=seed) for seed in range(200)]
     for intervals, value in (
         ([run.ppf_interval(0.05) for run in runs], truth),
         ([run.cdf_interval(truth) for run in runs], 0.05),
@@ -86,7 +86,7 @@ def test_monte_carlo_intervals_cover():
 
 
 def test_what_a_simulation_cannot_resolve():
-    simulated = simulate_capacity(beam_capacity(ZONES), n=1000)
+    simulated = simulate_capacity(beam_capacity(ZONES), simulations=1000)
     assert simulated.cdf_interval(10.1) == pytest.approx((0, 1 - 0.05**0.001))
     with pytest.raises(InputError, match="too few"):
         simulated.ppf(1e-4)
@@ -106,19 +106,19 @@ def test_jcss_against_its_definition():
 
 def test_jcss_by_simulation():
     beam = jcss_beam_capacity(40, load="uniform", test_standard="US")
-    assert_follows(simulate_capacity(beam, n=50_000), beam)
+    assert_follows(simulate_capacity(beam, simulations=50_000), beam)
 
 
 def test_sections_under_several_peaks_are_bounded_from_above():
     beam = jcss_beam_capacity(40, load="fixed-uniform")
     assert "upper bound" in beam.notes[0]
-    assert 0.045 < simulate_capacity(beam, n=100_000).cdf(beam.ppf(0.05)) < 0.052
+    assert 0.045 < simulate_capacity(beam, simulations=100_000).cdf(beam.ppf(0.05)) < 0.052
 
 
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda beam: simulate_capacity(beam, n=0), "number of beams"),
+        (lambda beam: simulate_capacity(beam, simulations=0), "number of beams"),
         (lambda beam: simulate_capacity(beam, seed=-1), "seed"),
         (lambda beam: simulate_capacity(beam, correlation_length=-1), "correlation_length"),
         (lambda beam: simulate_capacity(beam, spacing_cv=0.5), "settles the spacing"),

@@ -109,7 +109,7 @@ def test_comparison_matches_an_independent_calculation():
 
 def test_comparison_explains_what_it_cannot_give():
     factors = [stats.lognorm(0.2), stats.gamma(30, scale=1 / 30)]
-    rows = {row.name: row for row in compare_products(factors, 0.25, draws=500).rows}
+    rows = {row.name: row for row in compare_products(factors, 0.25, simulations=500).rows}
     assert rows["pearson-chain"].pf is None
     assert "normal and uniform" in rows["pearson-chain"].warnings[0]
     assert "no probability" in rows["gram-charlier"].warnings[-1]
@@ -172,12 +172,14 @@ def test_pearsons_fourth_type_has_the_four_moments(sign):
 @pytest.mark.parametrize(("classes", "pf"), [(None, 0.0025176), (39, 0.0025444)])
 def test_random_products_are_within_their_error(classes, pf):
     law = product(WOOD, "random", classes=classes)
-    assert law.standard_error(1 / 6) == pytest.approx(5e-5, rel=0.05)
-    assert abs(law.cdf(1 / 6) - pf) < 3 * law.standard_error(1 / 6)
+    assert law.pf_error(1 / 6) == pytest.approx(5e-5, rel=0.05)
+    assert abs(law.cdf(1 / 6) - pf) < 3 * law.pf_error(1 / 6)
 
 
 def test_the_seed_fixes_random_products():
-    means = [product([*WOOD.values(), 0.5], "random", draws=500, seed=s).mean() for s in (1, 1, 2)]
+    means = [
+        product([*WOOD.values(), 0.5], "random", simulations=500, seed=s).mean() for s in (1, 1, 2)
+    ]
     assert means[0] == means[1] != means[2]
     assert means[0] == pytest.approx(0.45694 / 2, rel=0.05)
 
@@ -198,8 +200,8 @@ def test_working_stress(exact):
     assert exact.working_stress(0.001) == pytest.approx(0.1449176, rel=1e-5)
     with pytest.raises(InputError, match=r"below zero with probability 2\.87e-07"):
         exact.working_stress(1e-7)
-    with pytest.raises(InputError, match="10,000 draws"):
-        product(WOOD, "random", draws=500).working_stress(0.001)
+    with pytest.raises(InputError, match="10,000 simulations"):
+        product(WOOD, "random", simulations=500).working_stress(0.001)
     with pytest.raises(InputError, match="between"):
         exact.working_stress(1.5)
 
@@ -223,9 +225,9 @@ def test_variance_shares_of_lognormals_are_those_of_the_log_variance():
         ([0, stats.norm(1, 1)], {}, "not 0"),
         (WOOD, {"method": "fft"}, "unknown method"),
         (WOOD, {"order": 3}, "order is for"),
-        (WOOD, {"draws": 500}, "draws and classes"),
+        (WOOD, {"simulations": 500}, "simulations and classes"),
         (WOOD, {"method": "edgeworth", "order": 2.5}, "whole number"),
-        (WOOD, {"method": "random", "draws": 0}, "whole number"),
+        (WOOD, {"method": "random", "simulations": 0}, "whole number"),
     ],
 )
 def test_impossible_input(factors, options, cause):

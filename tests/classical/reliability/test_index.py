@@ -215,7 +215,7 @@ def test_form_agrees_with_openturns_on_correlated_non_normal_variables():
 
 def test_sampling_error_is_honest_and_the_seed_decides():
     runs = [
-        reliability_index(margin, ORDINARY, "importance-sampling", samples=2000, seed=seed)
+        reliability_index(margin, ORDINARY, "importance-sampling", simulations=2000, seed=seed)
         for seed in [*range(30), 0]
     ]
     assert runs[0] == runs[-1]
@@ -265,7 +265,7 @@ THREE = STANDARD | {"z": stats.norm()}
         ("sqrt(x + 2) + 3 - y", STANDARD, {"method": "importance-sampling"}, "not a number"),
         (margin, ORDINARY, {"method": "sorm"}, "unknown method"),
         (margin, ORDINARY, {"method": "closed-form"}, "linear in normal"),
-        (margin, ORDINARY, {"method": "importance-sampling", "samples": 3}, "samples"),
+        (margin, ORDINARY, {"method": "importance-sampling", "simulations": 3}, "simulations"),
         ("x + y + z", THREE, {"method": "exact"}, "one or two"),
         (margin, ORDINARY, {"correlation": {("r", "q"): 0.5}}, "no random variable"),
         (margin, ORDINARY, {"correlation": {("r", "s"): 1.2}}, "between -1 and 1"),

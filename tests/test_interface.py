@@ -13,6 +13,7 @@ import pytest
 import typer
 
 import bayestimber as bt
+from bayestimber.classical import DesignCase
 from bayestimber.cli.app import app
 from bayestimber.modelfiles.kinds import KINDS
 from tests import pinned
@@ -55,7 +56,7 @@ def arguments(function):
 
 def attributes(cls):
     hidden = " ".join(INTERNAL.get(base.__name__, "") for base in cls.__mro__).split()
-    names = {*dir(cls), *(field.name for field in dataclasses.fields(cls))}
+    names = {*dir(cls), *getattr(cls, "__dataclass_fields__", ())}
     return sorted(name for name in names if not name.startswith("_") and name not in hidden)
 
 
@@ -67,7 +68,7 @@ def test_python_names_and_arguments_stay():
     found = {prefix: sorted(module.__all__) for prefix, module in MODULES.items()}
     found |= {f"{name}()": arguments(function) for name, function in FUNCTIONS.items()}
     returned = [function.__annotations__["return"] for function in FUNCTIONS.values()]
-    for cls in filter(dataclasses.is_dataclass, [*PUBLIC.values(), *returned]):
+    for cls in [*filter(dataclasses.is_dataclass, [*PUBLIC.values(), *returned]), DesignCase]:
         found[cls.__name__] = attributes(cls)
         if cls.__name__ in CONSTRUCTED:
             found[f"{cls.__name__}()"] = arguments(cls)

@@ -1,6 +1,5 @@
 """Kind ``beam-capacity``: the capacity of a beam whose weak zones are known."""
 
-from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any, Self
 
@@ -8,7 +7,6 @@ import numpy as np
 from pydantic import PositiveFloat, model_validator
 from scipy import special
 
-from bayestimber._types import Floats
 from bayestimber.classical.beams.capacity import BeamCapacity, beam_capacity
 from bayestimber.classical.beams.effects import (
     characteristic_capacity,
@@ -19,7 +17,8 @@ from bayestimber.classical.beams.effects import (
 from bayestimber.classical.beams.jcss import jcss_beam_capacity
 from bayestimber.classical.beams.simulation import simulate_capacity
 from bayestimber.errors import InputError
-from bayestimber.laws.moment_diagram import Loading, checked_span
+from bayestimber.laws.moment_diagram import checked_span
+from bayestimber.modelfiles.beam_schema import AlongSpan, loading
 from bayestimber.modelfiles.schema import Context, LawSpec, ModelFile, Outcome, Seed, Strict
 from bayestimber.report.kinds.beam_capacity import capacity_document
 
@@ -28,29 +27,6 @@ _NO_RISK = (
     "A Pf of 0 only repeats the input: the strength laws allow no piece that weak. Tests can "
     "hardly establish such a lower bound."
 )
-
-
-class AlongSpan(Strict):
-    """Values at positions from 0 to the span, joined by straight lines."""
-
-    positions: list[float]
-    values: list[float]
-
-    def function(self, key: str, span: float) -> Callable[[Floats], Floats]:
-        """Return the interpolating function."""
-        x = np.array(self.positions)
-        if x.size < 2 or x.size != len(self.values):
-            raise InputError(f"{key} needs two positions or more, and one value for each")
-        if x[0] != 0 or not np.isclose(x[-1], span, atol=0) or (np.diff(x) <= 0).any():
-            raise InputError(f"the positions of {key} must rise from 0 to the span, {span:g}")
-        return lambda position: np.interp(position, x, self.values)
-
-
-def loading(load: str | None, moment: AlongSpan | None, span: float) -> Loading:
-    """Return whichever of the two was given, as `beam_capacity` takes it."""
-    if (load is None) == (moment is None):
-        raise InputError("give either load, the name of a loading, or a [moment] table")
-    return moment.function("moment", span) if moment else str(load)
 
 
 class Jcss(Strict):

@@ -17,7 +17,7 @@ from bayestimber.inference.estimate import Estimate
 from bayestimber.laws.failure import log_failure_probability
 from bayestimber.laws.logspace import beta_from_log_pf, log_mean
 from bayestimber.laws.moment_diagram import Loading, checked_span, moment_diagram
-from bayestimber.modelfiles.beam_capacity import AlongSpan, loading
+from bayestimber.modelfiles.beam_schema import AlongSpan, loading
 from bayestimber.modelfiles.data_schema import FileOptions
 from bayestimber.modelfiles.load_schema import LoadSpec, law_or_number
 from bayestimber.modelfiles.schema import Context, ModelFile, Outcome, Sampler, Seed, Strict

@@ -60,14 +60,15 @@ def verdicts(study, mill_run):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=500, help="samples of each truth")
+    parser.add_argument("--trials", type=int, default=1000, help="for each of the six truths")
     parser.add_argument("--checkpoint", type=Path, help="a folder, to resume from")
     options = parser.parse_args()
 
     def study(name, truths, n, **more):
+        trials = options.trials if truths is TARGET_TRUTHS else options.trials // 2
         path = options.checkpoint and options.checkpoint / f"{name}.jsonl"
         return run_study(
-            truths, n, options.trials, seed=REPORTING_SEED, classical=[], checkpoint=path, **more
+            truths, n, trials, seed=REPORTING_SEED, classical=[], checkpoint=path, **more
         )
 
     print("Simulated samples: errors in log10 Pf at the true 5th percentile / 2.1\n")

@@ -6,11 +6,12 @@ has the least RMSE among those that meet the coverage targets here.
 
 import argparse
 import itertools
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import optimize
 from truths import CHOOSING_SEED, PIECES, TARGET_TRUTHS
 
 import bayestimber as bt
@@ -35,18 +36,33 @@ MODELS = sorted(set().union(*CANDIDATES.values()))
 
 
 def stacking(scores):
-    """Maximize the score of the mixed prediction, by expectation-maximization."""
+    """Maximize the score of the mixed prediction."""
     values = np.array([score.values for score in scores])
-    density, weights = np.exp(values - values.max(axis=0)), np.full(len(scores), 1 / len(scores))
-    for _ in range(500):
-        weights *= density @ (1 / (weights @ density)) / density.shape[1]
-    return weights
+    density = np.exp(values - values.max(axis=0))
+    found = optimize.minimize(
+        lambda w: (-np.log(w @ density).sum(), -density @ (1 / (w @ density))),
+        equal(scores),
+        jac=True,
+        method="SLSQP",
+        bounds=[(1e-9, 1)] * len(scores),
+        constraints=optimize.LinearConstraint(np.ones(len(scores)), 1, 1),
+        tol=1e-9,
+    )
+    return found.x / found.x.sum()
+
+
+def equal(scores):
+    return np.full(len(scores), 1 / len(scores))
+
+
+def halved(scores):
+    return pseudo_bma([replace(score, values=score.values / 2) for score in scores])
 
 
 WEIGHTS = {
-    "pseudo-BMA+": partial(pseudo_bma, tempering=1),
-    "pseudo-BMA+, scores halved": partial(pseudo_bma, tempering=0.5),
-    "equal": partial(pseudo_bma, tempering=0),
+    "pseudo-BMA+": pseudo_bma,
+    "pseudo-BMA+, scores halved": halved,
+    "equal": equal,
     "stacking": stacking,
 }
 

@@ -138,7 +138,7 @@ def spruce(path):
     ratio("plain PyMC's 12 fits / our default analysis: spruce", plain, ours, 2)
     report("  least ESS", ess, least=1000)
     mill_run = analyze(path, "--strength", "MOR", "--grade", "Quality", "--mill-run", repeats=1)[0]
-    ratio("with --mill-run and MOE / default: spruce", mill_run, ours)
+    ratio("with --mill-run / default: spruce", mill_run, ours)
 
 
 def scaling(folder):

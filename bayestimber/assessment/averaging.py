@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from bayestimber._types import Floats, Integers
-from bayestimber.assessment.score import SCORE_PERCENT, PointwiseScore
+from bayestimber.assessment.score import PointwiseScore
 from bayestimber.classical.estimators import why_no_maximum
 from bayestimber.inference.fit import Fit
 from bayestimber.inference.strength import StrengthPosterior
@@ -16,12 +16,12 @@ from bayestimber.laws.pooled import PooledDraws
 from bayestimber.models.registry import FAMILIES, parse_model
 
 RECOMMENDED = "recommended"
-TEMPERING = 0.5
 
 _REPLICATES = 2000
+_LEAST_WEIGHTED_PERCENT = 20.0
 
 
-def pseudo_bma(scores: Sequence[PointwiseScore], tempering: float = TEMPERING) -> Floats:
+def pseudo_bma(scores: Sequence[PointwiseScore]) -> Floats:
     """Return pseudo-BMA+ weights, with the bootstrap of the pieces in its normal limit."""
     count = scores[0].count
     values = np.array([score.values for score in scores])
@@ -31,7 +31,7 @@ def pseudo_bma(scores: Sequence[PointwiseScore], tempering: float = TEMPERING) -
     # The symmetric root keeps the weights continuous in the data, whatever their unit.
     root = axes * np.sqrt(np.maximum(variances, 0)) @ axes.T
     noise = np.random.default_rng(0).standard_normal((_REPLICATES // 2, len(scores))) @ root
-    return special.softmax(tempering * (totals + np.vstack([noise, -noise])), axis=1).mean(axis=0)
+    return special.softmax(totals + np.vstack([noise, -noise]), axis=1).mean(axis=0)
 
 
 def _why_unusable(fit: Fit, score: PointwiseScore) -> str | None:
@@ -53,11 +53,11 @@ def exclusions(
     if any(parse_model(name).family.caution is None for name in named):
         reasons |= {name: m.family.caution for name, m in models.items() if m.family.caution}
     weibull = {name: m for name, m in models.items() if m.family is FAMILIES["weibull"]}
-    if any(SCORE_PERCENT <= m.percent < 100 for m in weibull.values()):
+    if any(_LEAST_WEIGHTED_PERCENT <= m.percent < 100 for m in weibull.values()):
         for name, model in weibull.items():
             if not model.is_tail_fit:
                 reasons[name] = "strong pieces can bias it, so its tail fits stand in"
-            elif model.percent < SCORE_PERCENT:
+            elif model.percent < _LEAST_WEIGHTED_PERCENT:
                 reasons[name] = "it rests on too few pieces to improve the average"
     return reasons
 

@@ -19,7 +19,7 @@ from bayestimber.inference.fit import Fit
 from bayestimber.inference.importance import PARETO_K_LIMIT, smooth
 from bayestimber.laws.logspace import log_sum
 
-SCORE_PERCENT = 20.0
+SCORE_PERCENT = 10.0
 
 _DRAWS = 2000
 _KNOTS = 18

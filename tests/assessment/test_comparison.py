@@ -61,6 +61,6 @@ def test_weights_match_the_bayesian_bootstrap():
     rng = np.random.default_rng(1)
     values = rng.normal([[0], [0.002], [-0.004]], 0.08, (3, 400))
     replicates = 400 * rng.dirichlet(np.ones(400), 20_000) @ values.T
-    expected = special.softmax(0.5 * replicates, axis=1).mean(axis=0)
+    expected = special.softmax(replicates, axis=1).mean(axis=0)
     scores = [PointwiseScore(row, np.ones(400, dtype=int), 0) for row in values]
-    np.testing.assert_allclose(pseudo_bma(scores, 0.5), expected, atol=0.015)
+    np.testing.assert_allclose(pseudo_bma(scores), expected, atol=0.015)

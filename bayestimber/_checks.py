@@ -51,6 +51,13 @@ def checked_window(window: Any, label: str = "window") -> tuple[float, float]:
     return lower, upper
 
 
+def checked_list(values: Any, label: str) -> list[Any]:
+    """Return several things as a list, which unlike a generator can be read more than once."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"{label} must be a list, not {values!r:.60}")
+    return list(values)
+
+
 def check_choice(value: Any, label: str, choices: Collection[str]) -> None:
     """Refuse a name that is not among ``choices``."""
     if not isinstance(value, str) or value not in choices:

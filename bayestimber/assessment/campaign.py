@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bayestimber._checks import checked_list
 from bayestimber.assessment.assess import stream
 from bayestimber.assessment.comparison import Comparison, weigh
 from bayestimber.assessment.grading import Gradings
@@ -41,7 +42,7 @@ def choose_models(names: str | Sequence[str] | None, mill_run: bool = False) -> 
         names = DEFAULT_MODELS + (MILL_RUN_MODELS if mill_run else ())
     elif isinstance(names, str):
         names = list(filter(str.strip, names.split(",")))
-    if not names:
+    if not (names := checked_list(names, "models")):
         raise InputError("--models names no model")
     return list(dict.fromkeys(parse_model(name) for name in names))
 

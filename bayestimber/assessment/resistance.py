@@ -9,16 +9,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import optimize, special
 
+from bayestimber._checks import checked_positive
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.assessment.cautions import extrapolation
 from bayestimber.classical.design.methods import check_target
-from bayestimber.classical.reliability.index import reliability_index
+from bayestimber.classical.reliability.integration import exact
+from bayestimber.classical.reliability.problem import Problem
 from bayestimber.errors import InputError
 from bayestimber.laws.base import StrengthLaw
 from bayestimber.laws.derived import check_law
 from bayestimber.laws.failure import log_failure_probability
 from bayestimber.laws.loads import DEFAULT_EXCEED
 from bayestimber.laws.predictive import mean_law, median_law
+from bayestimber.laws.tails import mean_and_variance
 
 if TYPE_CHECKING:
     from bayestimber.inference.strength import StrengthPosterior
@@ -155,16 +158,16 @@ def assess_resistance(
     """
     _check_fit(fit)
     check_target(target_beta)
-    if not 0 < exceed < 1:
+    if checked_positive(exceed, "exceed") >= 1:
         raise InputError(f"exceed must lie between 0 and 1, not {exceed:g}")
     if isinstance(load, Real):
         characteristic = mean_load = float(load)
     else:
         law: FrozenLaw = load
         check_law(law, "the load")
-        characteristic, mean_load = float(law.isf(exceed)), float(law.mean())
+        characteristic, mean_load = float(law.isf(exceed)), mean_and_variance(law)[0]
     if not (0 < characteristic < math.inf and 0 < mean_load < math.inf):
-        raise InputError("the load needs a positive mean and a positive characteristic value")
+        raise InputError("the load needs a finite, positive mean and characteristic value")
 
     log_pfs = np.ravel(log_failure_probability(fit.law, load, strength_factor))
     log_pf = min(float(special.logsumexp(log_pfs)) - math.log(log_pfs.size), 0.0)
@@ -219,7 +222,7 @@ def few_draws(log_pfs: Floats, subject: str) -> list[str]:
 
 def _beta(strength: FrozenLaw, load: FrozenLaw | float, scale: float) -> float:
     variables = {"strength": strength, "load": load, "scale": scale}
-    return reliability_index("strength - scale * load", variables, "exact").beta
+    return exact(Problem("strength - scale * load", variables), monotone=True).beta
 
 
 def _load_scale(strength: FrozenLaw, load: FrozenLaw | float, beta: float, start: float) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
+from bayestimber._checks import checked_list
 from bayestimber.data.bundled import bundled_root
 from bayestimber.data.dataset import Dataset
 from bayestimber.data.reading import read
@@ -67,6 +68,7 @@ def simulate_mill_run(
     """
     if not (n >= 1 and mor_mean > 0 and moe_mean > 0 and moe_cv > 0 and 0.01 <= mor_cv <= 2):
         raise InputError("n, the means and moe_cv must be positive, and mor_cv from 0.01 to 2.")
+    cuts = checked_list(cuts, "cuts")
     if len(cuts) != 2 or not 0 < cuts[0] < cuts[1] < 100:
         raise InputError(f"cuts must be two rising percentiles between 0 and 100, not {cuts}.")
     correlation = np.array(

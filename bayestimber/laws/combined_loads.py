@@ -7,6 +7,7 @@ from numbers import Real
 import numpy as np
 from scipy import interpolate, special
 
+from bayestimber._checks import checked_between
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.errors import ConvergenceError, InputError
 from bayestimber.laws.derived import (
@@ -19,6 +20,7 @@ from bayestimber.laws.derived import (
     score_from_logs,
     values_at_scores,
 )
+from bayestimber.laws.tails import mean_and_variance
 
 _STEP = 0.05
 _SCORES: Floats = _STEP * np.arange(-500, 501, dtype=np.float64)
@@ -74,9 +76,7 @@ def maximum_load(load: FrozenLaw, periods: float) -> FrozenLaw:
         An object with the methods of a frozen SciPy distribution.
     """
     check_law(load, "the load of one period")
-    if not 1 <= periods <= 1e12:
-        raise InputError(f"periods must be between 1 and 1e12, not {periods:g}")
-    return _Maximum(load, float(periods))
+    return _Maximum(load, checked_between(periods, "periods", 1, 1e12))
 
 
 def _scores_of(law: FrozenLaw, x: Floats) -> Floats:
@@ -126,6 +126,12 @@ class _Shifted(DerivedLaw):
     def _log_density(self, x: Floats) -> Floats:
         return np.asarray(self._law.logpdf(x - self._shift))
 
+    def mean(self) -> float:
+        return mean_and_variance(self._law)[0] + self._shift
+
+    def var(self) -> float:
+        return mean_and_variance(self._law)[1]
+
 
 class _Sum(TabulatedLaw):
     """The sum of two laws, integrated in the plane of their normal scores.
@@ -172,10 +178,10 @@ class _Sum(TabulatedLaw):
         super().__init__(totals[trusted], scores[trusted], support)
 
     def mean(self) -> float:
-        return float(sum(part.mean() for part in self._parts))
+        return float(sum(mean_and_variance(part)[0] for part in self._parts))
 
     def var(self) -> float:
-        return float(sum(part.std() ** 2 for part in self._parts))
+        return float(sum(mean_and_variance(part)[1] for part in self._parts))
 
 
 def _crossing(totals: Floats, positions: Floats, targets: Floats) -> Floats:

@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import interpolate, special
+from scipy import interpolate, special, stats
 
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.errors import InputError
+from bayestimber.laws.tails import divergent_moments, tail_indices
 
 # The largest normal score whose tail probability is an ordinary floating-point number.
 SCORE_LIMIT = 37.5
@@ -32,8 +33,20 @@ def score_from_logs(log_below: Floats, log_above: Floats) -> Floats:
     return np.where(log_below < log_above, smaller, -smaller)
 
 
+def check_frozen(law: Any, label: str) -> None:
+    """Refuse a family such as ``scipy.stats.norm``, which would pass for its standard law."""
+    if isinstance(law, stats.rv_continuous | stats.rv_discrete) and (
+        law.shapes or type(law) is type(getattr(stats, law.name, None))
+    ):
+        raise InputError(
+            f"{label} is a distribution without its parameters; give a frozen one, "
+            f"scipy.stats.{law.name}(...)"
+        )
+
+
 def check_law(law: FrozenLaw, label: str) -> None:
     """Raise `InputError` unless ``law`` is one continuous distribution with valid parameters."""
+    check_frozen(law, label)
     if not (hasattr(law, "ppf") and hasattr(law, "cdf")) or hasattr(law, "pmf"):
         raise InputError(f"{label} must be a number or a frozen continuous SciPy distribution")
     try:
@@ -126,11 +139,17 @@ class DerivedLaw(ABC):
 
     @cached_property
     def _moments(self) -> tuple[float, float]:
-        scores = np.linspace(-12, 12, 961)
+        lower, upper = tail_indices(self)
+        if min(lower, upper) <= 1:
+            return divergent_moments(lower, upper)
+        # The moments of a tail that falls like a power gather much further out.
+        scores = np.arange(-480 if lower > 4 else -1480, 481 if upper > 4 else 1481) / 40
         values = self._value(scores)
         finite = np.isfinite(values)
         values, weights = values[finite], np.exp(log_normal_density(scores[finite]))
         mean = float(np.average(values, weights=weights))
+        if min(lower, upper) <= 2:
+            return mean, math.inf
         return mean, float(np.average((values - mean) ** 2, weights=weights))
 
 

@@ -6,9 +6,11 @@ from numbers import Real
 import numpy as np
 from scipy import special
 
+from bayestimber._checks import checked_positive
 from bayestimber._types import Booleans, Floats, FrozenLaw
 from bayestimber.errors import ConvergenceError, InputError
 from bayestimber.laws.base import StrengthLaw
+from bayestimber.laws.derived import check_frozen
 from bayestimber.laws.graded import unit_legendre
 from bayestimber.laws.logspace import log_normal_density, log_of, log_sum
 
@@ -34,13 +36,13 @@ def log_failure_probability(
     factor
         Multiplies strength, as for load duration.
     """
-    if not 0 < factor < math.inf:
-        raise InputError(f"the strength factor must be positive, not {factor:g}")
+    factor = checked_positive(factor, "the strength factor")
     if isinstance(load, Real) or (hasattr(load, "ndim") and load.ndim == 0):
         stress = float(load)
         if not 0 < stress < math.inf:
             raise InputError(f"the stress must be positive, not {stress:g}")
         return law.logcdf(stress / factor)
+    check_frozen(load, "the load")
     if not all(hasattr(load, method) for method in ("ppf", "isf", "pdf")):
         raise InputError(
             f"a load is one number or a frozen continuous SciPy distribution, not {load!r:.60}"

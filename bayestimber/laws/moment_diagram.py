@@ -15,6 +15,7 @@ type Profile = Callable[[Floats], Floats]
 type Loading = str | Callable[[Any], Any]
 
 _GRID = np.linspace(0, 1, 4097)
+_PROBED = slice(None, None, 16)
 _RULE_POINTS = 24
 
 
@@ -160,17 +161,16 @@ def moment_diagram(load: Loading, span: float) -> MomentDiagram:
 
 def along_span(function: Callable[[Any], Any], span: float, what: str) -> Profile:
     """Turn a user's function of position into a checked array function of position over span."""
-    try:
-        takes_arrays = np.shape(function(_GRID * span)) == _GRID.shape
-    except (TypeError, ValueError):
-        takes_arrays = False
-    evaluate = function if takes_arrays else np.vectorize(function, otypes=[float])
+    evaluate = _on_arrays(function, _GRID * span)
 
     def profile(u: Floats) -> Floats:
         positions = np.ravel(u) * span
         try:
-            values = np.asarray(evaluate(positions), dtype=float)
-        except (TypeError, ValueError, ArithmeticError) as error:
+            with np.errstate(all="ignore"):
+                values = np.asarray(evaluate(positions.copy()), dtype=float)
+        except InputError:
+            raise
+        except Exception as error:  # The user's function can fail in any way.
             raise InputError(
                 f"{what} must be a function that gives a number for each position from 0 to "
                 f"{span:g}: {error}"
@@ -181,6 +181,28 @@ def along_span(function: Callable[[Any], Any], span: float, what: str) -> Profil
         return values.reshape(np.shape(u))
 
     return profile
+
+
+def _on_arrays(function: Callable[[Any], Any], grid: Floats) -> Callable[[Floats], Any]:
+    """Return the function if arrays give what single calls give (``np.min`` may not), or a loop."""
+
+    def at_one(position: float) -> Any:
+        try:
+            return function(position)
+        except (TypeError, AttributeError, IndexError):  # It may be written for arrays alone.
+            return np.asarray(function(np.array([position]))).item()
+
+    singly = np.vectorize(at_one, otypes=[float])
+    try:
+        with np.errstate(all="ignore"):
+            together = np.asarray(function(grid.copy()), dtype=float)
+            some = singly(grid[_PROBED])
+            noise = 1e-12 * np.abs(some).max()
+            if together.shape == grid.shape and np.allclose(together[_PROBED], some, 1e-9, noise):
+                return function
+    except Exception:  # A function written for numbers can fail on arrays in any way.
+        return singly
+    return singly
 
 
 def _own_diagram(moment: Profile) -> MomentDiagram:

@@ -3,7 +3,7 @@
 import hashlib
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
@@ -12,7 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayestimber._checks import checked_positive, checked_seed, checked_whole, checked_window
+from bayestimber._checks import (
+    checked_list,
+    checked_positive,
+    checked_seed,
+    checked_whole,
+    checked_window,
+)
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.data.dataset import UNGROUPED, Dataset
 from bayestimber.data.sample import Sample
@@ -64,6 +70,8 @@ class Truth:
         cls, shares: Sequence[float], shapes: Sequence[float], scales: Sequence[float]
     ) -> "Truth":
         """Return a mixture of Weibull populations. The shares add up to 1."""
+        shares, shapes = checked_list(shares, "shares"), checked_list(shapes, "shapes")
+        scales = checked_list(scales, "scales")
         if not len(shares) == len(shapes) == len(scales) > 1:
             raise InputError("a mixture needs two or more shares, and as many shapes and scales")
         for share in shares:
@@ -104,6 +112,7 @@ class Truth:
         ``cuts`` are the percentiles of the grading variable that part the grades. A sample's
         size counts all its grades, and their shares vary by chance.
         """
+        cuts = list(cuts) if isinstance(cuts, Iterator) else cuts
         edges = [0.0, *map(float, np.ravel(cuts)), 100.0]
         if len(edges) < 3 or not np.all(np.diff(edges) > 0) or edges[1] <= 1:
             raise InputError(f"cuts needs rising percentiles, such as 40, 80; not {cuts!r}")

@@ -82,5 +82,10 @@ def test_impossible_input_says_why(few, load, options, message):
         assess_resistance(few, load, 3.8, **options)
 
 
+def test_the_target_must_be_a_number(few):
+    with pytest.raises(InputError, match="target beta"):
+        assess_resistance(few, 10, None)
+
+
 def test_a_load_far_below_the_tests_is_called_an_extrapolation(few):
     assert "far below the weakest piece" in assess_resistance(few, 1.0, 3).warnings[0]

@@ -9,6 +9,7 @@ from bayestimber._types import Floats
 from bayestimber.assessment.averaging import Average
 from bayestimber.assessment.questions.basis import Basis
 from bayestimber.data.empirical import empirical_quantile
+from bayestimber.data.sample import Sample
 from bayestimber.errors import InputError
 from bayestimber.inference.estimate import Estimate
 from bayestimber.inference.fit import Fit
@@ -57,7 +58,7 @@ def p05_difference(first: Fit | Average, second: Fit | Average) -> P05Difference
         With ``difference``, ``ratio``, ``probability_greater`` and ``warnings``.
     """
     one, other = Basis.of(first), Basis.of(second)
-    if one.fits[0].sample is other.fits[0].sample:
+    if np.array_equal(_records(one.fits[0].sample), _records(other.fits[0].sample)):
         raise InputError("both fits are of the same pieces; give two different grades")
     pairs = [_paired(*fits) for fits in itertools.product(one.fits, other.fits)]
     weights = np.outer(one.weights, other.weights).ravel()
@@ -75,6 +76,13 @@ def p05_difference(first: Fit | Average, second: Fit | Average) -> P05Difference
         probability_greater=min(float(weights @ [np.mean(a > b) for a, b in pairs]), 1.0),
         warnings=tuple(warnings),
     )
+
+
+def _records(sample: Sample) -> Floats:
+    """Return each distinct record with its count, whatever the order of the pieces."""
+    columns = np.column_stack([sample.lower, sample.upper, sample.truncation])
+    distinct, kinds = np.unique(columns, axis=0, return_inverse=True)
+    return np.column_stack([distinct, np.bincount(kinds.ravel(), sample.count)])
 
 
 def _share_draws(first: Fit, second: Fit) -> bool:

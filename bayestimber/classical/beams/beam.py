@@ -12,6 +12,7 @@ from bayestimber._checks import check_choice, checked_between
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.classical.beams.quadrature import integrate
 from bayestimber.errors import InputError
+from bayestimber.laws.derived import check_frozen
 from bayestimber.laws.moment_diagram import LOADINGS, MomentDiagram, Profile, along_span
 
 ARRANGEMENTS = ("poisson", "at-least-one", "fixed", "regular", "sections")
@@ -107,6 +108,7 @@ def checked_intensity(intensity: float | Callable[[Any], Any], span: float) -> f
 
 
 def _check_law(law: FrozenLaw, name: str) -> None:
+    check_frozen(law, name)
     try:
         median = float(law.ppf(0.5))
         law.cdf(median)

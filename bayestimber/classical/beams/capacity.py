@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 from scipy.optimize import elementwise
 
 from bayestimber._types import Floats, FrozenLaw
+from bayestimber.classical.arrays import checked_numbers, checked_probabilities
 from bayestimber.classical.beams.beam import WeakZoneBeam, checked_intensity
 from bayestimber.classical.beams.sampling import Dependence, draw_capacities
 from bayestimber.classical.beams.survival import failure_and_survival
-from bayestimber.errors import ConvergenceError, InputError
+from bayestimber.errors import ConvergenceError
 from bayestimber.laws.moment_diagram import Loading, checked_span, moment_diagram
 
 
@@ -94,7 +95,7 @@ class BeamCapacity(WeakZoneBeam):
         warnings.warn(self._defect, stacklevel=3)
 
     def _probabilities(self, stress: ArrayLike) -> tuple[Floats, Floats]:
-        values = checked_stresses(stress)
+        values = checked_numbers(stress)
         failure, survival = np.zeros(values.shape), np.ones(values.shape)
         if (loaded := values >= 0).any():
             failure[loaded], survival[loaded] = failure_and_survival(self, values[loaded])
@@ -114,25 +115,6 @@ class BeamCapacity(WeakZoneBeam):
         if not root.success.all():
             raise ConvergenceError(f"found no capacity at probability {p[~root.success][0]:g}")
         return typical * np.exp(root.x)
-
-
-def checked_stresses(stress: ArrayLike) -> Floats:
-    """Return the stresses as an array of numbers."""
-    try:
-        values = np.asarray(stress, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"expected numbers, not {stress!r}") from None
-    if np.isnan(values).any():
-        raise InputError("expected numbers, not NaN")
-    return values
-
-
-def checked_probabilities(probability: ArrayLike) -> Floats:
-    """Return the probabilities as an array."""
-    p = checked_stresses(probability)
-    if (outside := (p < 0) | (p > 1)).any():
-        raise InputError(f"a probability must be from 0 to 1, not {p[outside][0]:g}")
-    return p
 
 
 def beam_capacity(

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayestimber.classical.arrays import checked_numbers, checked_probabilities
 from bayestimber.classical.beams.capacity import (
     BeamCapacity,
-    checked_probabilities,
-    checked_stresses,
 )
 from bayestimber.classical.beams.quadrature import integrate
 from bayestimber.classical.beams.survival import regular_failure
@@ -128,7 +127,7 @@ def tail_approximation(beam: BeamCapacity, stress: ArrayLike) -> Any:
     float or numpy.ndarray
     """
     plain = replace(beam, zones="poisson", clear_wood=None, zone_fraction=0.0, correlation=0.0)
-    values = checked_stresses(stress)
+    values = checked_numbers(stress)
     if beam.zones != "regular" or not values.size:
         return plain.cdf(values)
     return regular_failure(plain, values.ravel(), exponential=True).reshape(values.shape)[()]

@@ -8,10 +8,9 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from bayestimber._types import Floats
+from bayestimber.classical.arrays import checked_numbers, checked_probabilities
 from bayestimber.classical.beams.capacity import (
     BeamCapacity,
-    checked_probabilities,
-    checked_stresses,
 )
 from bayestimber.classical.beams.sampling import Dependence, draw_capacities
 from bayestimber.errors import InputError
@@ -54,7 +53,7 @@ class SimulatedCapacity:
         return self.capacities[lower], self.capacities[upper]
 
     def _failures(self, stress: ArrayLike) -> Any:
-        finite = np.minimum(checked_stresses(stress), np.finfo(float).max)
+        finite = np.minimum(checked_numbers(stress), np.finfo(float).max)
         return np.searchsorted(self.capacities, finite, side="right")
 
     def _resolved(self, p: ArrayLike) -> Floats:

@@ -1,11 +1,11 @@
 """One total factor, or one characteristic coefficient, for a whole family of cases."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from scipy import optimize
 
-from bayestimber._checks import check_choice
+from bayestimber._checks import check_choice, checked_list
 from bayestimber.classical.design.case import DesignCase
 from bayestimber.classical.design.methods import (
     Design,
@@ -52,7 +52,7 @@ class Calibration:
 
 
 def calibrate(
-    cases: Sequence[DesignCase],
+    cases: Iterable[DesignCase],
     target_beta: float,
     rule: str = "k",
     method: str = "form",
@@ -84,6 +84,7 @@ def calibrate(
     check_choice(criterion, "criterion", _CRITERIA)
     if isinstance(cases, DesignCase):
         raise InputError("a calibration takes a list of cases; for one, use design_for_beta")
+    cases = checked_list(cases, "the cases")
     if not cases:
         raise InputError("a calibration needs at least one case")
     tuned = [design_for_beta(case, target_beta, method) for case in cases]

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable
+from itertools import product
 from typing import Any
 
 import numpy as np
 from scipy import optimize
 
-from bayestimber._types import Floats
+from bayestimber._checks import checked_between, checked_positive
+from bayestimber._types import Booleans, Floats
 from bayestimber.classical.reliability.nataf import Correlation
 from bayestimber.classical.reliability.variables import (
     Formula,
@@ -19,6 +21,8 @@ from bayestimber.classical.reliability.variables import (
 from bayestimber.errors import InputError
 
 _ALPHAS = np.linspace(0, 40, 4001)
+_COARSE_ALPHAS = _ALPHAS[::10]
+_MOST_MOVED_TOGETHER = 6
 
 
 class DesignCase:
@@ -68,13 +72,15 @@ class DesignCase:
         self._k_as_stated = at_means[0] / at_means[1]
         nudges = np.diag(1e-4 * sds)
         slopes = (self._factors(self._means + nudges) - self._factors(self._means - nudges)) / 2e-4
-        self._shifts = sds * np.where(np.abs(slopes) > 1e-9, np.sign(slopes), 0.0)
         self._total_cv = float(np.linalg.norm(slopes))
-        # Alpha means something only while moving further keeps making the design larger.
-        self._path = self._factors_at(_ALPHAS)
-        with np.errstate(invalid="ignore"):
-            grows = np.diff(self._path) > 0
-        self._path = self._path[: 1 + int(np.argmin(np.r_[grows, False]))]
+        flat = ~(np.abs(slopes) > 1e-9)
+        self._shifts = sds * np.where(flat, 0.0, np.sign(slopes))
+        # A variable with no effect at the means may have one further out, as in max(s, w).
+        for index in np.flatnonzero(flat).tolist():
+            self._move_to_worse_side([index], sds)
+        if 1 < (unmoved := np.flatnonzero(self._shifts == 0)).size <= _MOST_MOVED_TOGETHER:
+            self._move_to_worse_side(unmoved.tolist(), sds)
+        self._path, self._why_it_ends = self._usable_path(flat)
 
     def limit_state(self, k: float) -> Callable[..., Any]:
         """Return the margin of the member sized to the total factor ``k``."""
@@ -89,24 +95,21 @@ class DesignCase:
 
     def capacity_multiplier(self, k: float) -> float:
         """Return what the capacity as stated is multiplied by, to reach the total factor ``k``."""
-        if not 0 < k < math.inf:
-            raise InputError(f"the total factor k must be positive, not {k:g}")
-        return k / self._k_as_stated
+        return checked_positive(k, "the total factor k") / self._k_as_stated
 
     def factor(self, alpha: float) -> float:
         """Return the k that balances when every variable is ``alpha`` sd on its worse side."""
-        if not 0 <= alpha < math.inf:
-            raise InputError(f"alpha must be zero or positive, not {alpha:g}")
+        alpha = checked_between(alpha, "alpha", 0, math.inf)
         if alpha > self._largest_alpha:
             raise InputError(
                 f"case {self.name}: no design exists at alpha = {alpha:g}; beyond "
-                f"{self._largest_alpha:.2f} the capacity vanishes or stops falling"
+                f"{self._largest_alpha:.2f} {self._why_it_ends}"
             )
         return float(self._factors_at(np.array([alpha]))[0])
 
     def alpha(self, k: float) -> float | None:
         """Return the alpha that gives the total factor ``k``, or None if none does."""
-        if not 1 <= k <= self._path[-1]:
+        if not 1 <= checked_positive(k, "the total factor k") <= self._path[-1]:
             return None
         above = int(np.searchsorted(self._path, k))
         if above == 0 or k == self._path[above]:
@@ -118,6 +121,32 @@ class DesignCase:
     def _largest_alpha(self) -> float:
         return float(_ALPHAS[self._path.size - 1])
 
+    def _move_to_worse_side(self, indices: list[int], sds: Floats) -> None:
+        """Give these variables the sides on which they first make the design larger, if any do."""
+        unmoved = self._factors_at(_COARSE_ALPHAS)
+        soonest = _COARSE_ALPHAS.size
+        for signs in product((1.0, -1.0), repeat=len(indices)):
+            shifts = self._shifts.copy()
+            shifts[indices] = sds[indices] * signs
+            start = _first(_exceeds(self._factors_at(_COARSE_ALPHAS, shifts), unmoved))
+            if start < soonest:
+                soonest, self._shifts = start, shifts
+
+    def _usable_path(self, flat: Booleans) -> tuple[Floats, str]:
+        """Return k at each alpha that has a meaning, and why the next has none."""
+        path = self._factors_at(_ALPHAS)
+        with np.errstate(invalid="ignore"):
+            rising = path[: 1 + _first(~(np.diff(path) >= 0))]
+        end, reason = 1 + int(rising.argmax()), "the capacity vanishes or stops falling"
+        for index, name in enumerate(self._random):
+            own = np.where(np.arange(flat.size) == index, self._shifts, 0.0)
+            alphas = _ALPHAS[:end]
+            rival = self._factors_at(alphas, self._shifts - own) if flat[index] else path[:end]
+            start = _first(_exceeds(self._factors_at(alphas, self._shifts - 2 * own), rival))
+            if start < end:
+                end, reason = start, f"{name} has no one worse side: it does harm on both"
+        return path[:end], reason
+
     def _sides(self, rows: Floats) -> tuple[Floats, Floats]:
         values = self._constants | dict(zip(self._random, rows.T, strict=True))
         return self._capacity(values, len(rows)), self._load(values, len(rows))
@@ -127,5 +156,21 @@ class DesignCase:
         with np.errstate(all="ignore"):
             return np.where(capacity > 0, self._k_as_stated * load / capacity, np.nan)
 
-    def _factors_at(self, alphas: Floats) -> Floats:
-        return self._factors(self._means + alphas[:, None] * self._shifts)
+    def _factors_at(self, alphas: Floats, shifts: Floats | None = None) -> Floats:
+        shifts = self._shifts if shifts is None else shifts
+        return self._factors(self._means + alphas[:, None] * shifts)
+
+
+def check_case(case: object) -> None:
+    """Refuse anything but a `DesignCase`."""
+    if not isinstance(case, DesignCase):
+        raise InputError(f"a case must be a DesignCase, not {case!r:.60}")
+
+
+def _exceeds(factors: Floats, others: Floats) -> Booleans:
+    return factors > others + 1e-9 * np.abs(others)
+
+
+def _first(marked: Booleans) -> int:
+    """Return the index of the first mark, or the length if there is none."""
+    return int(np.argmax(np.r_[marked, True]))

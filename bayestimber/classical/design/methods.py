@@ -10,7 +10,8 @@ from functools import cache
 
 from scipy import optimize
 
-from bayestimber.classical.design.case import DesignCase
+from bayestimber._checks import checked_positive
+from bayestimber.classical.design.case import DesignCase, check_case
 from bayestimber.classical.reliability.index import reliability_index
 from bayestimber.classical.reliability.result import Reliability
 from bayestimber.errors import ConvergenceError, InputError
@@ -62,6 +63,7 @@ def design_by_factor(case: DesignCase, k: float, method: str = "form") -> Design
     Design
         With ``k``, ``alpha``, ``beta`` and ``reliability``.
     """
+    check_case(case)
     margin = case.limit_state(k)
     try:
         result = reliability_index(margin, case.variables, method, correlation=case.correlation)
@@ -88,6 +90,7 @@ def design_by_alpha(case: DesignCase, alpha: float, method: str = "form") -> Des
     Design
         With ``k``, ``alpha``, ``beta`` and ``reliability``.
     """
+    check_case(case)
     design = design_by_factor(case, case.factor(alpha), method)
     return Design(case.name, design.k, alpha, design.reliability)
 
@@ -115,6 +118,7 @@ def design_for_beta(case: DesignCase, target_beta: float, method: str = "form") 
         If no size reaches the target, as when a normal capacity has a cv of ``1 / target_beta``
         or more.
     """
+    check_case(case)
     check_target(target_beta)
 
     @cache
@@ -150,5 +154,5 @@ def design_for_beta(case: DesignCase, target_beta: float, method: str = "form") 
 
 def check_target(beta: float) -> None:
     """Raise `InputError` unless ``beta`` can be a target."""
-    if not 0 < beta <= 10:
+    if checked_positive(beta, "the target beta") > 10:
         raise InputError(f"the target beta must be above 0 and at most 10, not {beta:g}")

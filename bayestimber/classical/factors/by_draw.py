@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy import signal
 
 from bayestimber._types import Floats
 from bayestimber.errors import ConvergenceError
@@ -25,12 +26,13 @@ _TOLERANCE = 5e-4
 _LARGEST_CORRECTION = 0.01
 _NEGLIGIBLE = 1e-16
 _BLOCK = 50_000
+_SIGNED_CELLS = 256
 
 
 def pf_by_draw(laws: Sequence[FactorLaw], stress: float, draws: int) -> Floats:
     """Return each draw's Pf, with a relative error below 1e-3 wherever it exceeds 1e-12.
 
-    A factor at or below zero is a failure, whatever the sign of the others.
+    Signs multiply, as in `product`: two negative factors give a positive product.
     """
 
     def log_quantiles(p: float) -> Floats:
@@ -49,7 +51,49 @@ def pf_by_draw(laws: Sequence[FactorLaw], stress: float, draws: int) -> Floats:
             order = [k, *(i for i in range(len(laws)) if i != k)]
             chosen = [laws[i].take(own) for i in order]
             pf[own] = _refine(chosen, low[order][:, own], high[order][:, own], level)
+
+    # So far every negative factor has counted as a failure.
+    negative = np.array([np.broadcast_to(law.cdf(np.array(0.0)), draws) for law in laws])
+    in_pairs = np.sum(negative[1:] * np.cumsum(negative, axis=0)[:-1], axis=0)
+    matters, likeliest = in_pairs > 1e-5 * pf + _NEGLIGIBLE, negative.argmax(axis=0)
+    for k in np.unique(likeliest[matters]):
+        own = np.flatnonzero(matters & (likeliest == k))
+        ordered = [laws[k], *laws[:k], *laws[k + 1 :]]
+        for at in np.array_split(own, math.ceil(own.size * _SIGNED_CELLS / _BLOCK)):
+            pf[at] -= _saved_by_signs([law.take(at) for law in ordered], level, at.size)
     return np.clip(pf, 0, 1)
+
+
+def _saved_by_signs(laws: Sequence[FactorLaw], level: float, draws: int) -> Floats:
+    """Return the probability that some factors are negative, yet the product exceeds the level.
+
+    The logs of the sizes are convolved in three parts: with no negative factor so far, with an
+    odd number and with an even number. The first law, a wide one, enters by its own CDF.
+    """
+    ends = np.array([[1e-9], [1 - 1e-9]])
+    limits = np.array([np.broadcast_to(law.ppf(ends), (2, draws)) for law in laws])
+    top = np.log(np.abs(limits).max(axis=1))
+    margin = np.maximum(top.sum(axis=0) - level, 1e-9)
+    reach = np.minimum(top - log_of(np.maximum(limits[:, 0], 0)), margin)
+    step, size = margin / _SIGNED_CELLS, _SIGNED_CELLS + 3 * len(laws)
+
+    def times(lattice: Floats, kernel: Floats) -> Floats:
+        return signal.fftconvolve(lattice, kernel, axes=1)[:, :size]
+
+    none, odd, even = np.ones((draws, 1)), np.zeros((draws, 1)), np.zeros((draws, 1))
+    for law, first, depth in zip(laws[1:], top[1:], reach[1:], strict=True):
+        depths = np.linspace(0, 1, _SIGNED_CELLS + 1)[:, None] * depth
+        sizes, middles = np.exp(first - depths), (depths[:-1] + depths[1:]) / (2 * step)
+        plus = _spread(-np.diff(law.cdf(sizes), axis=0), middles)
+        minus = _spread(np.diff(law.cdf(-sizes), axis=0), middles)
+        none, odd, even = (
+            times(none, plus),
+            times(odd, plus) + times(none + even, minus),
+            times(even, plus) + times(odd, minus),
+        )
+    depths = (np.arange(odd.shape[1])[:, None] - len(laws) + 1) * step
+    needed = np.exp(np.minimum(level - top[1:].sum(axis=0) + depths, 700))
+    return np.sum(odd.T * laws[0].cdf(-needed) + even.T * laws[0].sf(needed), axis=0)
 
 
 def _refine(laws: Sequence[FactorLaw], low: Floats, high: Floats, level: float) -> Floats:

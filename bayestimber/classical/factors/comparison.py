@@ -1,10 +1,10 @@
 """Each approximation to a product's law, beside the exact one."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from bayestimber._checks import checked_list, checked_positive
 from bayestimber.classical.factors.distribution import (
     LEAST_FAILURES,
     LEAST_PF,
@@ -86,11 +86,12 @@ def compare_products(
     ProductComparison
         The ``exact`` product, and ``rows`` with the Pf of each method.
     """
-    if not 0 < stress < math.inf:
-        raise InputError(f"the working stress must be positive, not {stress:g}")
+    stress = checked_positive(stress, "the working stress")
     laws = named_laws(factors)
     random = {"simulations": simulations, "classes": classes, "seed": seed}
-    calls = {name: _call(name, random) for name in methods if name != "exact"}
+    calls = {
+        name: _call(name, random) for name in checked_list(methods, "methods") if name != "exact"
+    }
     exact = product(laws)
     rows = [_row("exact", exact, exact, stress)]
     for name, call in calls.items():
@@ -102,7 +103,7 @@ def compare_products(
 
 
 def _call(name: str, random: dict[str, Any]) -> dict[str, Any]:
-    method, _, order = name.partition(":")
+    method, _, order = str(name).partition(":")
     if method in ("gram-charlier", "edgeworth") and order.isdecimal():
         return {"method": method, "order": int(order)}
     if name not in PRODUCT_METHODS:

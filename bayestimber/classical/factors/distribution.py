@@ -6,7 +6,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayestimber._checks import checked_between
 from bayestimber._types import Floats
+from bayestimber.classical.arrays import checked_numbers
 from bayestimber.errors import InputError
 
 LEAST_PF = 1e-12
@@ -39,15 +41,15 @@ class Product:
 
     def cdf(self, x: ArrayLike) -> Any:
         """Return P(product ≤ x), which is Pf at the working stress x."""
-        return self._curve.cdf(_numbers(x))[()]
+        return self._curve.cdf(checked_numbers(x))[()]
 
     def pdf(self, x: ArrayLike) -> Any:
         """Return the density at x."""
-        return self._curve.pdf(_numbers(x))[()]
+        return self._curve.pdf(checked_numbers(x))[()]
 
     def ppf(self, p: ArrayLike) -> Any:
         """Return the quantile at p, which must be at least 1e-12 from both 0 and 1."""
-        p = _numbers(p)
+        p = checked_numbers(p)
         if (outside := (p < LEAST_PF) | (p > 1 - LEAST_PF)).any():
             raise InputError(
                 f"a probability must lie between {LEAST_PF:g} and 1 − {LEAST_PF:g}, "
@@ -71,7 +73,7 @@ class Product:
         InputError
             If no positive stress reaches the target.
         """
-        stress = float(self.ppf(target_pf))
+        stress = float(self.ppf(checked_between(target_pf, "target_pf", 0, 1)))
         if stress <= 0:
             raise InputError(
                 f"no working stress reaches a Pf of {target_pf:g}: the product is below zero with "
@@ -94,16 +96,9 @@ class RandomProduct(Product):
 
     def working_stress(self, target_pf: float) -> float:
         """Return the working stress for ``target_pf``, if at least 10 simulations lie below it."""
-        if 0 < target_pf * self.simulations < LEAST_FAILURES:
+        if 0 < checked_between(target_pf, "target_pf", 0, 1) * self.simulations < LEAST_FAILURES:
             raise InputError(
                 f"a Pf of {target_pf:g} needs at least {LEAST_FAILURES / target_pf:,.0f} "
                 f"simulations, not {self.simulations:,}"
             )
         return super().working_stress(target_pf)
-
-
-def _numbers(x: ArrayLike) -> Floats:
-    values = np.asarray(x, dtype=float)
-    if np.isnan(values).any():
-        raise InputError("a stress or probability is NaN")
-    return values

@@ -9,6 +9,7 @@ from scipy import stats
 
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.errors import InputError
+from bayestimber.laws.derived import DerivedLaw, check_frozen
 
 type Factors = Mapping[str, FrozenLaw] | Iterable[FrozenLaw]
 
@@ -36,7 +37,7 @@ def is_constant(law: FrozenLaw) -> bool:
 
 def family_name(law: FrozenLaw) -> str:
     family: FrozenLaw = getattr(law, "dist", law)
-    return str(family.name)
+    return str(getattr(family, "name", "derived"))
 
 
 def listed_values(law: FrozenLaw) -> tuple[Floats, Floats] | None:
@@ -52,7 +53,10 @@ def _checked(name: str, law: FrozenLaw) -> FrozenLaw:
         if not math.isfinite(law) or law == 0:
             raise InputError(f"{name}: a constant factor must be finite and not 0, but is {law}")
         return stats.rv_discrete(values=([float(law)], [1.0]))
-    if getattr(law, "shapes", None) or not all(hasattr(law, m) for m in ("ppf", "sf", "stats")):
+    if isinstance(law, DerivedLaw):
+        return law
+    check_frozen(law, name)
+    if not all(hasattr(law, m) for m in ("ppf", "sf", "stats")):
         raise InputError(
             f"{name}: a factor is a number or a frozen SciPy law such as "
             f"scipy.stats.norm(1, 0.16), not {type(law).__name__}"

@@ -1,5 +1,7 @@
 """The ways to find the law of a product."""
 
+import math
+
 from bayestimber._checks import check_choice, checked_seed, checked_whole
 from bayestimber._types import FrozenLaw
 from bayestimber.classical.factors.distribution import Product, RandomProduct
@@ -11,6 +13,7 @@ from bayestimber.classical.factors.series import Series, hermite_coefficients
 from bayestimber.classical.factors.simulation import Empirical, in_classes, random_products
 from bayestimber.errors import InputError
 from bayestimber.laws.named import law_from_moments
+from bayestimber.laws.tails import has_moment
 
 PRODUCT_METHODS = (
     "exact",
@@ -42,7 +45,7 @@ def product(
     Parameters
     ----------
     factors
-        Frozen SciPy laws or numbers, in a list or by name.
+        Frozen SciPy laws, combined loads or numbers, in a list or by name.
     method
         ``"exact"``
             Numerical convolution. Probabilities from 1e-9 up have a relative error below 1e-3.
@@ -130,4 +133,8 @@ def _random(
         ]
     values = random_products(drawn, simulations, checked_seed(seed))
     mean, sd = float(values.mean()), float(values.std(ddof=1))
+    # A sample has moments even where its law has none.
+    if not all(has_moment(law, 2) for law in drawn):
+        exact_mean, sd = mean_and_sd(drawn)
+        mean = mean if math.isfinite(exact_mean) else exact_mean
     return RandomProduct("random", (), Empirical(values), mean, sd, simulations)

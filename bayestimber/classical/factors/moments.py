@@ -8,9 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import integrate
 
+from bayestimber._checks import checked_whole
 from bayestimber._types import FrozenLaw
 from bayestimber.classical.factors.inputs import Factors, is_constant, is_discrete, named_laws
 from bayestimber.errors import InputError
+from bayestimber.laws.tails import has_moment, mean_and_variance
 
 HIGHEST_ORDER = 12
 
@@ -47,8 +49,7 @@ def product_moments(factors: Factors, order: int = 4) -> Moments:
     InputError
         If a factor has no finite moment of that order.
     """
-    if not 2 <= order <= HIGHEST_ORDER:
-        raise InputError(f"the order of moments must be from 2 to {HIGHEST_ORDER}, not {order}")
+    order = checked_whole(order, "the order of moments", 2, HIGHEST_ORDER)
     mean, central = 1.0, [1.0] + [0.0] * order
     for name, law in named_laws(factors).items():
         law_mean, law_central = _central_moments(name, law, order)
@@ -93,14 +94,18 @@ def mean_and_sd(laws: Iterable[FrozenLaw]) -> tuple[float, float]:
     mean, variance = 1.0, 0.0
     for law in laws:
         m, v = _mean_and_variance(law)
-        mean, variance = mean * m, (variance * (v + m**2) if variance else 0.0) + v * mean**2
+        if math.inf in (v, variance):
+            variance = math.inf
+        else:
+            variance = variance * (v + m**2) + v * mean**2
+        mean *= m
     return mean, math.sqrt(variance)
 
 
 def _mean_and_variance(law: FrozenLaw) -> tuple[float, float]:
     if is_constant(law):
         return float(law.support()[0]), 0.0
-    return float(law.mean()), float(law.var())
+    return mean_and_variance(law)
 
 
 def _multiply(mx: float, x: Sequence[float], my: float, y: Sequence[float]) -> list[float]:
@@ -121,17 +126,19 @@ def _central_moments(name: str, law: FrozenLaw, order: int) -> tuple[float, list
         return mean, [1.0] + [0.0] * order
     central = [1.0, 0.0]
     for r in range(2, order + 1):
-        standard = 1.0 if r == 2 else _standard_moment(law, mean, math.sqrt(variance), r)
-        central.append(standard * variance ** (r / 2))
-        if not math.isfinite(central[-1]):
+        standard = math.nan
+        if has_moment(law, r) and variance > 0:
+            standard = 1.0 if r == 2 else _standard_moment(law, mean, math.sqrt(variance), r)
+        if not math.isfinite(standard * variance):
             raise InputError(f"{name}: its law has no finite moment of order {r}")
+        central.append(standard * variance ** (r / 2))
     return mean, central
 
 
 def _standard_moment(law: FrozenLaw, mean: float, sd: float, r: int) -> float:
     # SciPy warns of quantiles so far out that they carry no weight.
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        if r <= 4:
+        if r <= 4 and hasattr(law, "stats"):
             return float(law.stats(moments="s") if r == 3 else law.stats(moments="k") + 3)
         if is_discrete(law):
             return float(law.expect(lambda x: ((x - mean) / sd) ** r))

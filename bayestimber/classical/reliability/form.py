@@ -5,12 +5,13 @@ import math
 import numpy as np
 from scipy import integrate, special
 
-from bayestimber.classical.reliability.problem import Problem
+from bayestimber.classical.reliability.problem import Problem, check_defined
 from bayestimber.classical.reliability.result import DesignPoint, Reliability
 from bayestimber.classical.reliability.search import Nearest, Survey, matters, survey
 from bayestimber.errors import ConvergenceError
 
 _CHECK = "Check Pf with the method 'importance-sampling'."
+_NEGLIGIBLE_PF = 1e-12
 
 
 def form(problem: Problem) -> Reliability:
@@ -19,7 +20,8 @@ def form(problem: Problem) -> Reliability:
     _check_converged(found)
     points = important_points(found)
     far_side = _union_probability(points)
-    beta = found.side * points[0].distance
+    check_defined(special.ndtr(-found.undefined), far_side)
+    beta = found.side * points[0].distance + 0.0
     nearest_only = float(special.ndtr(-points[0].distance))
     if len(points) == 1:
         pf = float(special.ndtr(-beta))
@@ -56,7 +58,7 @@ def describe(problem: Problem, found: Survey) -> tuple[DesignPoint, ...]:
 
 def no_surface(found: Survey) -> ConvergenceError:
     """Return the error for a limit state that was never seen to change sign."""
-    state, pf = ("positive", 0) if found.side > 0 else ("negative", 1)
+    state, pf = ("positive", 0) if found.side > 0 else ("zero or negative", 1)
     return ConvergenceError(
         f"there is no design point: the limit state is {state} wherever the search looked, "
         f"up to 37 standard deviations out, so Pf may be {pf}"
@@ -66,11 +68,12 @@ def no_surface(found: Survey) -> ConvergenceError:
 def _check_converged(found: Survey) -> None:
     seen = np.linalg.norm(np.vstack([found.crossings, found.stalled]), axis=1)
     if not found.points and not len(found.crossings):
+        check_defined(special.ndtr(-found.undefined), _NEGLIGIBLE_PF)
         raise no_surface(found)
     if not found.points or np.any(seen < found.points[0].distance - 0.01):
         raise ConvergenceError(
             "FORM did not converge on the nearest design point, as happens where the limit "
-            "state has a corner or a jump; use the method 'importance-sampling'"
+            "state has a corner or a jump, or stays at zero; use the method 'importance-sampling'"
         )
 
 

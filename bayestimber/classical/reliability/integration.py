@@ -10,13 +10,12 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
+from scipy import linalg, ndimage, special
 
 from bayestimber._types import Floats
-from bayestimber.classical.reliability.problem import Problem, probe_points
+from bayestimber.classical.reliability.problem import Problem, check_defined, probe_points
 from bayestimber.classical.reliability.result import Reliability
-from bayestimber.classical.reliability.sampling import check_defined
-from bayestimber.classical.reliability.search import survey
+from bayestimber.classical.reliability.search import Survey, survey
 from bayestimber.errors import ConvergenceError, InputError
 from bayestimber.laws.derived import SCORE_LIMIT, log_normal_density
 
@@ -24,11 +23,16 @@ type _Plane = Callable[[Floats, Floats], Floats]
 
 _SCAN_STEP = 0.2
 _TOLERANCE = 1e-8
+# A patch is examined this many steps to each side of where the search met it.
+_REACH = 15
 _SAFE, _FAILED, _UNDEFINED = range(3)
 
 
-def exact(problem: Problem) -> Reliability:
-    """Integrate the probability of failure numerically."""
+def exact(problem: Problem, *, monotone: bool = False) -> Reliability:
+    """Integrate the probability of failure numerically.
+
+    A margin known to be ``monotone`` in each variable needs no search for small failing patches.
+    """
     trends = _trends(problem)
     for radius in (10.0, 18.0, SCORE_LIMIT):
         masses, error = _best_integral(problem, trends, radius)
@@ -36,10 +40,14 @@ def exact(problem: Problem) -> Reliability:
         if smaller > 1e10 * math.exp(-(radius**2) / 2):
             break
     check_defined(masses[_UNDEFINED], smaller)
-    # A failing patch can be small enough to lie between the lines.
-    if error > 1e-3 * smaller or (smaller == 0 and survey(problem).points):
+    if error > 1e-3 * smaller:
         raise ConvergenceError(
             "the integral did not converge; use the method 'importance-sampling'"
+        )
+    if not monotone and _misses_a_patch(problem, list(trends), smaller):
+        raise ConvergenceError(
+            "the integral did not converge: the limit state changes sign in a region too narrow "
+            "for its grid; use the method 'importance-sampling'"
         )
     side = 1 if masses[_FAILED] < masses[_SAFE] else -1
     pf = smaller if side > 0 else 1 - smaller
@@ -48,6 +56,40 @@ def exact(problem: Problem) -> Reliability:
         warnings.append("No change of sign was found up to 37 standard deviations out.")
     beta = float(-side * special.ndtri(smaller))
     return Reliability(beta, float(pf), "exact", pf_error=error, warnings=tuple(warnings))
+
+
+def _misses_a_patch(problem: Problem, used: list[int], probability: float) -> bool:
+    """Tell whether the search for design points meets a region that can lie between the lines."""
+    if not np.isfinite(problem.margin(np.zeros((1, problem.dimension)))[0]):
+        return False
+    found = survey(problem)
+    if probability == 0 and found.points:
+        return True
+    # The directions of standard normal space in which the margin varies.
+    plane = linalg.orth(np.linalg.cholesky(problem.score_correlation)[used].T)
+    step = _SCAN_STEP / (3 if len(used) == 2 else 300)
+    offsets = step * np.moveaxis(np.mgrid[(slice(-_REACH, _REACH + 1),) * len(used)], 0, -1)
+    centre = (_REACH,) * len(used)
+    for seed in _far_side_points(found) @ plane:
+        if special.ndtr(-np.linalg.norm(seed)) <= 1e-3 * probability:
+            continue
+        margins = problem.margin((seed + offsets) @ plane.T)
+        far = margins <= 0 if found.side > 0 else margins > 0
+        if not far[centre]:
+            continue
+        regions = ndimage.label(far, np.ones((3,) * len(used)))[0]
+        patch = regions == regions[centre]
+        mass = np.exp(log_normal_density((seed + offsets)[patch]).sum(axis=1)).sum()
+        is_narrow = not ndimage.binary_erosion(patch, iterations=2).any()
+        if is_narrow and mass * step ** len(used) > 1e-3 * probability:
+            return True
+    return False
+
+
+def _far_side_points(found: Survey) -> Floats:
+    """Return points just past the limit surface, where the search met it."""
+    past = [(point.distance + 1e-4) * point.direction for point in found.points]
+    return np.vstack([*past, found.stalled * (1 + 1e-4), found.crossings[:4]])
 
 
 def _trends(problem: Problem) -> dict[int, float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import combinations
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from scipy import optimize, special
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.classical.reliability.variables import quantile_function
 from bayestimber.errors import InputError
+from bayestimber.laws.tails import mean_and_variance
 
 type Correlation = Mapping[tuple[str, str], float] | ArrayLike | None
 
@@ -18,7 +20,7 @@ def correlation_matrix(correlation: Correlation, names: list[str]) -> Floats:
     """Return the checked matrix of Pearson correlations between the random variables."""
     matrix = np.eye(len(names))
     if isinstance(correlation, Mapping):
-        seen = set()
+        seen: set[frozenset[str]] = set()
         for pair, value in correlation.items():
             if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1]:
                 raise InputError(f"a correlation needs two different names, not {pair!r}")
@@ -27,11 +29,19 @@ def correlation_matrix(correlation: Correlation, names: list[str]) -> Floats:
                     raise InputError(f"a correlation names {name!r}, which is no random variable")
             if frozenset(pair) in seen:
                 raise InputError(f"the correlation of {pair[0]} and {pair[1]} is given twice")
+            if not isinstance(value, Real):
+                raise InputError(
+                    f"the correlation of {pair[0]} and {pair[1]} must be a number, "
+                    f"not {value!r:.60}"
+                )
             seen.add(frozenset(pair))
             i, j = names.index(pair[0]), names.index(pair[1])
             matrix[i, j] = matrix[j, i] = value
     elif correlation is not None:
-        given = np.asarray(correlation, dtype=float)
+        try:
+            given = np.asarray(correlation, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError("a correlation matrix needs rows of numbers, all one length") from None
         if given.shape != matrix.shape:
             raise InputError(f"a correlation matrix needs a row for each of {', '.join(names)}")
         if not (np.allclose(given, given.T) and np.allclose(np.diag(given), 1)):
@@ -68,7 +78,7 @@ def _check_consistent(matrix: Floats) -> None:
 
 def _solve_pair(target: float, pair: Mapping[str, FrozenLaw]) -> float:
     for name, law in pair.items():
-        if not np.isfinite(law.std()):
+        if not np.isfinite(mean_and_variance(law)[1]):
             raise InputError(f"{name} has no finite sd, so it can have no correlation")
     nodes, weights = special.roots_hermitenorm(48)
     weights = weights / weights.sum()

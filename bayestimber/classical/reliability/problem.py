@@ -92,6 +92,15 @@ class Problem:
         return np.column_stack(columns).reshape(scores.shape)
 
 
+def check_defined(undefined: float, probability: float) -> None:
+    """Refuse a limit state that is NaN often enough to change the probability."""
+    if undefined > 1e-3 * probability:
+        raise InputError(
+            "the limit state is not a number for values that are likely enough to matter, as "
+            "with the root or log of a negative value; give such variables a positive law"
+        )
+
+
 def probe_points(dimension: int, count: int = 64) -> Floats:
     """Return fixed, scattered points of unit variance, so that no search depends on a seed."""
     return np.random.default_rng(0).standard_normal((count, dimension))

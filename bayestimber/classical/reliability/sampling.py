@@ -8,10 +8,10 @@ from scipy import special
 from bayestimber._checks import checked_seed, checked_whole
 from bayestimber._types import Floats
 from bayestimber.classical.reliability.form import describe, important_points, no_surface
-from bayestimber.classical.reliability.problem import Problem
+from bayestimber.classical.reliability.problem import Problem, check_defined
 from bayestimber.classical.reliability.result import Reliability
 from bayestimber.classical.reliability.search import Survey, survey
-from bayestimber.errors import ConvergenceError, InputError
+from bayestimber.errors import ConvergenceError
 
 _BATCH = 20_000
 _LEAST_EFFECTIVE_FAILURES = 10
@@ -60,15 +60,6 @@ def importance_sampling(problem: Problem, simulations: int, seed: int) -> Reliab
         relative_error * math.exp(log_far_side),
         tuple(warnings),
     )
-
-
-def check_defined(undefined: float, probability: float) -> None:
-    """Refuse a limit state that is NaN often enough to change the probability."""
-    if undefined > 1e-3 * probability:
-        raise InputError(
-            "the limit state is not a number for values that are likely enough to matter, as "
-            "with the root or log of a negative value; give such variables a positive law"
-        )
 
 
 def _proposal(found: Survey) -> tuple[Floats, Floats, Floats]:

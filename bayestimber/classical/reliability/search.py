@@ -18,6 +18,7 @@ from bayestimber.errors import InputError
 from bayestimber.laws.derived import SCORE_LIMIT
 
 type _Margin = Callable[[Floats], Floats]
+type _Region = Callable[[Floats, Floats], Booleans]
 
 _RADII = np.r_[np.arange(0, 10, 0.4), np.arange(10, SCORE_LIMIT, 1.5)]
 _DIFFERENCE = 1e-5
@@ -55,12 +56,15 @@ class Survey:
         Points where rays first reach the far side, nearest first.
     stalled
         Points of the surface where a descent ended without converging, as at a corner.
+    undefined
+        The distance to the nearest point where rays found the limit state to be NaN.
     """
 
     side: float
     points: list[Nearest]
     crossings: Floats
     stalled: Floats
+    undefined: float
 
 
 def survey(problem: Problem) -> Survey:
@@ -69,13 +73,23 @@ def survey(problem: Problem) -> Survey:
     at_origin = problem.margin(np.zeros((1, size)))[0]
     if not math.isfinite(at_origin):
         raise InputError("the limit state is not a finite number at the medians of the variables")
-    side = 1.0 if at_origin >= 0 else -1.0
+    side = 1.0 if at_origin > 0 else -1.0
 
     def margin(points: Floats) -> Floats:
         return side * problem.margin(points)
 
+    def beyond(points: Floats, values: Floats) -> Booleans:
+        """Tell which points are on the far side. Zero is failure, unless it is only touched."""
+        far = values < 0
+        if side > 0 and (zero := values == 0).any():
+            far[zero] = margin(points[zero] * (1 + 1e-4)) <= 0
+        return far
+
     with np.errstate(all="ignore"):
-        crossings = _ray_crossings(margin, size)
+        rays = _rays(size)
+        along = margin(rays[:, None, :] * _RADII[1:, None])
+        crossings = _ray_crossings(margin, beyond, rays, along)
+        gaps = _ray_crossings(margin, lambda _, values: np.isnan(values), rays, along)
         starts = np.vstack([np.zeros(size), _spread_out(crossings, 2 * size + 8)])
         ends, converged = _descend(margin, starts)
         points = _verified(margin, ends[converged], [])
@@ -89,7 +103,11 @@ def survey(problem: Problem) -> Survey:
                 points = _verified(margin, polished, points)
             elif abs(value[0]) < 1e-3 * np.linalg.norm(gradient):
                 stalled.append(polished[0])
-    return Survey(side, points, crossings, np.reshape(stalled, (-1, size)))
+            elif not gradient.any() and beyond(polished, value)[0]:
+                # The far side is flat here, as with max(r - s, 0), so no descent can leave it.
+                stalled.append(polished[0])
+    undefined = float(np.linalg.norm(gaps, axis=1).min(initial=math.inf))
+    return Survey(side, points, crossings, np.reshape(stalled, (-1, size)), undefined)
 
 
 def matters(distance: float, nearest: float) -> bool:
@@ -101,16 +119,21 @@ def _by_distance(points: Floats) -> Floats:
     return points[np.argsort(np.linalg.norm(points, axis=1), kind="stable")]
 
 
-def _ray_crossings(margin: _Margin, size: int) -> Floats:
+def _rays(size: int) -> Floats:
     rays = np.vstack([np.eye(size), probe_points(size, 48 if size > 1 else 0)])
-    rays = np.vstack([rays, -rays]) / np.tile(np.linalg.norm(rays, axis=1), 2)[:, None]
-    beyond = margin(rays[:, None, :] * _RADII[1:, None]) < 0
+    return np.vstack([rays, -rays]) / np.tile(np.linalg.norm(rays, axis=1), 2)[:, None]
+
+
+def _ray_crossings(margin: _Margin, inside: _Region, rays: Floats, along: Floats) -> Floats:
+    """Return where the rays first enter a region, given the margin at their radii."""
+    beyond = inside(rays[:, None, :] * _RADII[1:, None], along)
     crossing = beyond.any(axis=1)
     rays, first = rays[crossing], beyond[crossing].argmax(axis=1)
     inner, outer = _RADII[first], _RADII[first + 1]
-    for _ in range(6):
+    for _ in range(6 if len(rays) else 0):
         middle = (inner + outer) / 2
-        crossed = margin(rays * middle[:, None]) < 0
+        points = rays * middle[:, None]
+        crossed = inside(points, margin(points))
         inner, outer = np.where(crossed, inner, middle), np.where(crossed, middle, outer)
     return _by_distance(rays * outer[:, None])
 

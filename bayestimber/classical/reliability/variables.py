@@ -13,6 +13,7 @@ from bayestimber._types import Floats, FrozenLaw
 from bayestimber.classical.reliability.expression import Expression, parse_expression
 from bayestimber.errors import InputError
 from bayestimber.laws.derived import check_law, values_at_scores
+from bayestimber.laws.tails import mean_and_variance
 
 type Variables = Mapping[str, FrozenLaw | float]
 type Formula = Callable[..., Any] | str
@@ -48,10 +49,10 @@ def quantile_function(law: FrozenLaw) -> Callable[[Floats], Floats]:
 
 def mean_and_sd(name: str, law: FrozenLaw) -> tuple[float, float]:
     """Return the two moments, which must be finite."""
-    mean, sd = float(law.mean()), float(law.std())
-    if not (math.isfinite(mean) and math.isfinite(sd)):
+    mean, variance = mean_and_variance(law)
+    if not (math.isfinite(mean) and 0 <= variance < math.inf):
         raise InputError(f"the variable {name} has no finite mean and sd")
-    return mean, sd
+    return mean, math.sqrt(variance)
 
 
 class NamedFunction:
@@ -68,7 +69,8 @@ class NamedFunction:
         if not callable(self._function):
             raise InputError(f"{label} must be a function of the variables, or a formula as text")
         self._label = label
-        self._takes_arrays = True if isinstance(self._function, Expression) else None
+        self._takes_arrays = True
+        self._noise: float | None = None
         required, accepted = _parameters(self._function, available)
         if unknown := [name for name in required if name not in available]:
             raise InputError(
@@ -80,10 +82,12 @@ class NamedFunction:
     def __call__(self, values: Mapping[str, Any], size: int) -> Floats:
         """Evaluate at ``size`` points; each value is a number or an array of that length."""
         with np.errstate(all="ignore"):
-            if self._takes_arrays is None and size > 1:
-                self._takes_arrays = self._agrees_on_arrays(values, size)
-            if self._takes_arrays:
+            if isinstance(self._function, Expression):
                 return self._at_once(values, size)
+            if self._takes_arrays and size > 1:
+                if (together := self._checked_at_once(values, size)) is not None:
+                    return together
+                self._takes_arrays = False
             return np.array([self._at_point(values, index) for index in range(size)])
 
     def _at_once(self, values: Mapping[str, Any], size: int) -> Floats:
@@ -111,16 +115,28 @@ class NamedFunction:
             raise InputError(f"{self._label} must return one number, not {result.tolist()!r}")
         return float(result.item())
 
-    def _agrees_on_arrays(self, values: Mapping[str, Any], size: int) -> bool:
-        """Tell whether one call on arrays gives what single calls give; ``np.min`` may not."""
-        indices = np.unique(np.linspace(0, size - 1, 12).astype(int))
+    def _checked_at_once(self, values: Mapping[str, Any], size: int) -> Floats | None:
+        """Return one call on arrays if it gives what single calls give; ``np.min`` may not.
+
+        Every call is checked, since the term at fault may have no effect at the first points.
+        """
+        first = self._noise is None
+        indices = np.unique(np.linspace(0, size - 1, 12 if first else 3).astype(int))
         singly = np.array([self._at_point(values, index) for index in indices])
         try:
             together = self._at_once(values, size)
         except Exception:  # A function written for numbers can fail on arrays in any way.
-            return False
-        varies = not np.all(together == together[0])
-        return varies and np.allclose(together[indices], singly, 1e-9, 0, equal_nan=True)
+            return None
+        if self._noise is None:
+            # Near a root, rounding is large beside the value itself.
+            finite = np.abs(singly[np.isfinite(singly)])
+            self._noise = 1e-11 * float(np.median(finite)) if finite.size else 0.0
+            if np.all(together == together[0]):
+                return None
+        some = together[indices]
+        if (some == singly).all() or np.allclose(some, singly, 1e-9, self._noise, equal_nan=True):
+            return together
+        return None
 
 
 def _parameters(function: Callable[..., Any], available: list[str]) -> tuple[list[str], list[str]]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bayestimber._checks import checked_list
 from bayestimber.classical.grouped.fitting import GroupedFit, plot_points
 from bayestimber.report.figures.style import PALETTE, axes, literal
 
@@ -33,7 +34,7 @@ def plot_class_counts(
     -------
     matplotlib.axes.Axes
     """
-    ax = axes(ax)
+    fits, ax = checked_list(fits, "fits"), axes(ax)
     classes = fits[0].classes
     edges = classes.edges
     # A wide class is drawn lower, so that areas stand for counts.
@@ -66,7 +67,7 @@ def plot_weibull_paper(
     -------
     matplotlib.axes.Axes
     """
-    ax = axes(ax)
+    fits, ax = checked_list(fits, "fits"), axes(ax)
     x, y = plot_points(fits[0].classes)
     single = (fit.components[0] for fit in fits if len(fit.components) == 1)
     location = next((c["location"] for c in single if c.get("location", np.inf) < x[0]), 0.0)

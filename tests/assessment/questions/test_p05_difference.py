@@ -56,6 +56,12 @@ def test_a_percentile_beyond_the_tests_says_so(weibull):
     assert "second grade: the tests do not reach" in p05_difference(weibull, few).warnings[0]
 
 
+def test_two_fits_of_the_same_values_are_not_independent():
+    values = [31, 38, 42, 47, 52, 60]
+    with pytest.raises(bt.InputError, match="same pieces"):
+        p05_difference(bt.fit(values, draws=800), bt.fit(values[::-1], draws=800))
+
+
 def test_one_grade_is_not_compared_with_itself(visual):
     with pytest.raises(bt.InputError, match="same pieces"):
         p05_difference(visual.fit("1-low"), visual.fit("1-low", "mill-run"))

@@ -69,7 +69,7 @@ def test_functions_of_single_numbers_and_correlation():
         (lambda: design_for_beta(normal_case(0.25, 0.1), 4.65), "no design reaches"),
         (lambda: design_by_alpha(normal_case(0.25, 0.1), 4.5), "no design exists"),
         (lambda: design_by_alpha(normal_case(0.1, 0.1), -1), "alpha must"),
-        (lambda: design_by_factor(normal_case(0.1, 0.1), 0), "k must be positive"),
+        (lambda: design_by_factor(normal_case(0.1, 0.1), 0), "k must be a positive"),
         (lambda: design_for_beta(normal_case(0.1, 0.1), -4.65), "target beta"),
         (lambda: DesignCase("r - 2", "1", {"r": stats.norm(1, 0.1)}), "positive at the means"),
         (lambda: DesignCase("r", "q", {"r": stats.norm(1, 0.1)}), "unknown variable 'q'"),

@@ -41,6 +41,21 @@ def test_mass_below_zero_is_kept():
     assert pf_by_draw(laws, 1e-9, 1)[0] == pytest.approx(stats.norm.cdf(-5), rel=1e-4, abs=0)
 
 
+@pytest.mark.parametrize("stress", [1e-6, 0.1, 1.0, 5.0])
+@pytest.mark.parametrize(
+    "factors",
+    [
+        [("normal", 0.6)] * 3,
+        [("normal", 1.5)] * 5,
+        [("lognormal", 0.001), ("uniform", 0.9), ("weibull", 0.2), ("normal", 0.5)],
+    ],
+)
+def test_two_negative_factors_give_a_positive_product(factors, stress):
+    exact = product([law_from_moments(name, 1, cv) for name, cv in factors])
+    found = pf_by_draw([one_draw(name, cv) for name, cv in factors], stress, 1)
+    assert found[0] == pytest.approx(exact.cdf(stress), rel=1e-3)
+
+
 def test_certain_failure_and_certain_survival():
     laws = [Uniform(np.array([1.0, 3.0]), np.array([1.1, 4.0]))] * 2
     assert pf_by_draw(laws, 2, 2).tolist() == [1, 0]

@@ -202,7 +202,7 @@ def test_working_stress(exact):
         exact.working_stress(1e-7)
     with pytest.raises(InputError, match="10,000 simulations"):
         product(WOOD, "random", simulations=500).working_stress(0.001)
-    with pytest.raises(InputError, match="between"):
+    with pytest.raises(InputError, match="from 0 to 1"):
         exact.working_stress(1.5)
 
 

@@ -51,3 +51,32 @@ def test_examples_run(page, tmp_path, monkeypatch):
     finally:
         if pyplot := sys.modules.get("matplotlib.pyplot"):
             pyplot.close("all")
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", ROOT / "docs/worked-analysis.md"], ids=name)
+def test_the_output_shown_is_that_of_the_command(page, command):
+    text = page.read_text("utf-8")
+    arguments = re.search(r"bayestimber (analyze[^#\n]*?)(?: --out|  +#)", text.split("```sh")[1])[
+        1
+    ]
+    status, printed, _ = command(*arguments.split())
+    assert status == 0
+
+    def rows(output):
+        lines = re.findall(r"^(?:1-low|2-middle|3-high) +(.*×.*)$", output, re.MULTILINE)
+        # The limits of the predicted count are whole numbers, and may move by one.
+        kept = re.sub(r"\(.*?\)", "", " ".join(lines))
+        return [float(x) for x in re.findall(r"[\d.]+(?:e-\d)?", kept)]
+
+    assert len(rows(text)) == 30
+    assert rows(text) == pytest.approx(rows(printed), rel=0.15)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from bayestimber._conventions import RECOMMENDED
 from bayestimber._types import Floats, FrozenLaw
-from bayestimber.assessment.averaging import RECOMMENDED
 from bayestimber.assessment.cautions import (
     above_cut,
     extrapolation,

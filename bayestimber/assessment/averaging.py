@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from bayestimber._conventions import RECOMMENDED
 from bayestimber._types import Floats, Integers
 from bayestimber.assessment.score import PointwiseScore
 from bayestimber.classical.estimators import why_no_maximum
@@ -14,8 +15,6 @@ from bayestimber.inference.fit import Fit
 from bayestimber.inference.strength import StrengthPosterior
 from bayestimber.laws.pooled import PooledDraws
 from bayestimber.models.registry import FAMILIES, parse_model
-
-RECOMMENDED = "recommended"
 
 _REPLICATES = 2000
 _LEAST_WEIGHTED_PERCENT = 20.0
@@ -58,7 +57,7 @@ def exclusions(
             if not model.is_tail_fit:
                 reasons[name] = "strong pieces can bias it, so its tail fits stand in"
             elif model.percent < _LEAST_WEIGHTED_PERCENT:
-                reasons[name] = "it rests on too few pieces to improve the average"
+                reasons[name] = "too few breaks to improve the average"
     return reasons
 
 

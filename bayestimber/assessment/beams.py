@@ -26,6 +26,8 @@ from bayestimber.models import weak_zone
 _ALL = "all"
 _CHECKED = ("model", "beams", "below", "stress", "n", "observed")
 _DRAWS = 2000
+# Beam tests are few, so their tail is wider than a grade's.
+_TAIL_PERCENT = 20
 _BLOCK = 100
 # A smaller series says too little about where its tests stopped, or to be checked alone.
 _SERIES = 10
@@ -160,7 +162,7 @@ def _scores(tests: BeamTests, models: list[_Model]) -> pd.DataFrame:
 def _left_out(tests: BeamTests, model: _Model) -> tuple[Floats, int]:
     """Return each beam's whole and tail score, and how many of the weights are unreliable."""
     scores, unreliable = np.empty((2, tests.n)), 0
-    tail = scored_outcome(tests.sample)
+    tail = scored_outcome(tests.sample, _TAIL_PERCENT)
     for law, members in zip(model.laws, tests.setups.values(), strict=True):
         for rows in np.array_split(np.array(members), -(-len(members) // _BLOCK)):
             whole = log_likelihood(law, tests.sample.select(rows))

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
 
+from bayestimber._conventions import RECOMMENDED
 from bayestimber._types import FrozenLaw
-from bayestimber.assessment.averaging import RECOMMENDED
 from bayestimber.assessment.comparison import Comparison
 from bayestimber.assessment.demand import Demand
 from bayestimber.assessment.results import Check, GroupResult

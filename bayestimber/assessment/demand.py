@@ -1,15 +1,14 @@
 """What the pieces must carry: a stress, or a random load."""
 
-import math
 from dataclasses import dataclass
 
+from bayestimber._checks import checked_positive
+from bayestimber._conventions import DEFAULT_DIVISOR
 from bayestimber._types import FrozenLaw
 from bayestimber.data.dataset import Dataset
 from bayestimber.data.empirical import empirical_quantile
 from bayestimber.errors import InputError
 from bayestimber.laws.loads import RandomLoad
-
-DEFAULT_DIVISOR = 2.1
 
 
 @dataclass(frozen=True)
@@ -37,8 +36,8 @@ class Demand:
             raise InputError("give --stress or --divisor, not both")
         for name in ("stress", "divisor", "strength_factor"):
             value = getattr(self, name)
-            if value is not None and not 0 < value < math.inf:
-                raise InputError(f"--{name.replace('_', '-')} must be positive, not {value:g}")
+            if value is not None:
+                checked_positive(value, f"--{name.replace('_', '-')}")
         if isinstance(self.load, str):
             object.__setattr__(self, "load", RandomLoad.parse(self.load))
         if not (

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from bayestimber.assessment.averaging import RECOMMENDED, Average
+from bayestimber._conventions import RECOMMENDED
+from bayestimber.assessment.averaging import Average
 from bayestimber.assessment.comparison import Comparison
 from bayestimber.assessment.demand import Demand
 from bayestimber.assessment.grading import known_grade

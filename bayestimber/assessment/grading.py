@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bayestimber._checks import checked_window
 from bayestimber._types import Floats
 from bayestimber.data.empirical import kaplan_meier
 from bayestimber.data.sample import Sample
 from bayestimber.errors import InputError
-from bayestimber.inference.fitting import checked_window
 from bayestimber.models.family import DEFAULT_WINDOW, Grading
 from bayestimber.models.registry import ModelName
 

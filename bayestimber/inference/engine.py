@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 
+from bayestimber._checks import check_choice, checked_seed, checked_whole
 from bayestimber._types import Booleans, Floats
 from bayestimber.errors import ConvergenceError, InputError
 from bayestimber.inference.importance import importance_sample
@@ -70,18 +70,10 @@ class Sampling:
     stream: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.sampler not in SAMPLERS:
-            raise InputError(f"unknown sampler {self.sampler!r}; choose auto or nuts")
-        if not isinstance(self.seed, Integral) or self.seed < 0:
-            raise InputError(f"the seed must be a whole number, 0 or more, not {self.seed!r}")
-        if (
-            not isinstance(self.draws, Integral)
-            or self.draws % CHAINS
-            or not 400 <= self.draws <= 10**6
-        ):
-            raise InputError(
-                f"draws must be a multiple of {CHAINS} from 400 to 1,000,000, not {self.draws!r}"
-            )
+        check_choice(self.sampler, "sampler", SAMPLERS)
+        checked_seed(self.seed)
+        if checked_whole(self.draws, "draws", 400, 10**6) % CHAINS:
+            raise InputError(f"draws must be a multiple of {CHAINS}, not {self.draws}")
 
     def generator(self) -> np.random.Generator:
         """Return this fit's own random numbers."""

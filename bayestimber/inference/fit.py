@@ -35,24 +35,15 @@ class Fit(StrengthPosterior):
     ----------
     name
         The model, such as ``"weibull@20"``.
-    law
-        The strength law at every draw: ``fit.law.cdf(x)`` has one value for each.
-    sample
-        The pieces as tested.
-    fitted_sample
-        The pieces as the likelihood saw them: censored at the cut, in a tail fit.
-    priors
-        The prior of each quantity.
     warnings
         Reasons to doubt the fit.
-    grade
-        For a model of a mill run, the grade within it.
     """
 
     name: str
     law: StrengthLaw
     posterior: Posterior
     sample: Sample
+    # The pieces as the likelihood saw them: censored at the cut, in a tail fit.
     fitted_sample: Sample
     priors: Priors
     build_model: Callable[[], pm.Model]

@@ -10,6 +10,7 @@ import numpy as np
 import pymc as pm
 from numpy.typing import ArrayLike
 
+from bayestimber._checks import checked_window
 from bayestimber.classical.estimators import why_no_maximum
 from bayestimber.data.arrays import sample_from_arrays
 from bayestimber.data.sample import Sample
@@ -105,21 +106,6 @@ def _own_stream(sample: Sample) -> tuple[int, ...]:
     stress = np.where(sample.survived, sample.lower, sample.upper)
     mean = np.average(stress, weights=sample.count) / stress.max()
     return sample.n, sample.n_broken, round(math.pi * 1e6 * mean)
-
-
-def checked_window(window: Any, label: str = "the window") -> tuple[float, float]:
-    """Return a grade's limits as two percentiles, or raise `InputError`."""
-    try:
-        lower, upper = (float(limit) for limit in window)
-    except (TypeError, ValueError):
-        lower = upper = math.nan
-    if not 0 <= lower < upper <= 100:
-        raise InputError(
-            f"{label} needs percentiles with 0 <= lower < upper <= 100, not {window!r}"
-        )
-    if upper <= 1:
-        raise InputError(f"{label} is in percentiles, such as 40 to 80, not shares: {window!r}")
-    return lower, upper
 
 
 def pose(model: ModelName, samples: Sequence[Sample], gradings: Sequence[Grading]) -> Problem:

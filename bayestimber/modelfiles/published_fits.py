@@ -6,6 +6,7 @@ from typing import Self
 import pandas as pd
 from pydantic import Field, PositiveFloat, model_validator
 
+from bayestimber._conventions import DEFAULT_DIVISOR
 from bayestimber.data.published_fits import read_failure_counts, read_fits, read_load_failures
 from bayestimber.errors import InputError
 from bayestimber.laws.loads import RandomLoad
@@ -28,7 +29,7 @@ class Loads(Strict):
     law: str
     cv: float
     exceed: tuple[float, ...] = Field(min_length=1)
-    divisor: PositiveFloat = 2.1
+    divisor: PositiveFloat = DEFAULT_DIVISOR
     published: str | None = None
 
     @model_validator(mode="after")

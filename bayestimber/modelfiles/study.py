@@ -9,6 +9,7 @@ from typing import Any, Self
 import pandas as pd
 from pydantic import Field, model_validator
 
+from bayestimber._conventions import DEFAULT_DIVISOR, RECOMMENDED
 from bayestimber.data.published_fits import read_estimator_rmse
 from bayestimber.errors import InputError
 from bayestimber.modelfiles.prior_schema import PriorSpec, stated_priors
@@ -17,7 +18,6 @@ from bayestimber.modelfiles.truth_schema import TruthSpec
 from bayestimber.report.kinds.study import study_documents
 from bayestimber.report.output import remove, write_csv
 from bayestimber.studies.executors import open_executor
-from bayestimber.studies.plan import RECOMMENDED
 from bayestimber.studies.published import match_rmse, recompute_rmse
 from bayestimber.studies.runner import CLASSICAL, run_study
 from bayestimber.studies.sample_size import wanted_width
@@ -57,7 +57,7 @@ class Spec(ModelFile):
     trials: int = 200
     models: tuple[str, ...] | None = None
     classical: tuple[str, ...] = CLASSICAL
-    divisor: float = 2.1
+    divisor: float = DEFAULT_DIVISOR
     mill_run: bool = False
     tell_window: bool = False
     priors: dict[str, PriorSpec] = Field(default_factory=dict)

@@ -1,10 +1,10 @@
 """The strength families, and the model names that select them."""
 
-import difflib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from bayestimber._checks import nearest
 from bayestimber.errors import InputError
 from bayestimber.models import (
     lognormal,
@@ -53,8 +53,8 @@ class ModelName:
 
 
 def _suggest(word: str, known: Iterable[str]) -> str:
-    close = difflib.get_close_matches(word, list(known), n=1)
-    return f" (did you mean {close[0]!r}?)" if close else ""
+    close = nearest(word, known)
+    return f" (did you mean {close!r}?)" if close else ""
 
 
 def parse_model(text: str) -> ModelName:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from bayestimber._conventions import DEFAULT_DIVISOR
 from bayestimber._types import Floats
 from bayestimber.classical.estimators import weibull_mle
 from bayestimber.data.sample import Sample
@@ -37,7 +38,7 @@ class AssemblyTrials:
 
     members: int = 7
     window: tuple[float, float] = (40.0, 80.0)
-    divisor: float = 2.1
+    divisor: float = DEFAULT_DIVISOR
     n: int = 400
     trials: int = 100
     assemblies: int = 10_000

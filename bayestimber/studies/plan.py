@@ -5,11 +5,10 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from bayestimber._checks import checked_positive, checked_seed
+from bayestimber._conventions import RECOMMENDED
 from bayestimber.errors import InputError
 from bayestimber.studies.point_estimates import Estimator
 from bayestimber.studies.truths import Truth
-
-RECOMMENDED = "recommended"
 
 
 @dataclass(frozen=True)

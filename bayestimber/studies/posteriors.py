@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from bayestimber._conventions import RECOMMENDED
 from bayestimber._types import Floats
 from bayestimber.assessment.campaign import fit_all
 from bayestimber.assessment.cautions import why_none
@@ -19,7 +20,7 @@ from bayestimber.inference.estimate import Estimate
 from bayestimber.inference.fit import Fit
 from bayestimber.laws.logspace import log_mean, log_of, log_sum
 from bayestimber.models.registry import parse_model
-from bayestimber.studies.plan import RECOMMENDED, Plan
+from bayestimber.studies.plan import Plan
 from bayestimber.studies.trials import Row
 from bayestimber.studies.truths import Truth
 

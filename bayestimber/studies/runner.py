@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from bayestimber._checks import checked_whole
+from bayestimber._conventions import DEFAULT_DIVISOR
 from bayestimber._types import FrozenLaw
 from bayestimber.errors import InputError
 from bayestimber.studies.checkpoint import Checkpoint, TrialKey
@@ -38,7 +39,7 @@ def run_study(
     *,
     models: str | Sequence[str] | None = None,
     classical: str | Sequence[str] = CLASSICAL,
-    divisor: float = 2.1,
+    divisor: float = DEFAULT_DIVISOR,
     mill_run: bool = False,
     tell_window: bool = False,
     priors: Mapping[str, Any] | None = None,

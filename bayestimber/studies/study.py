@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from bayestimber._conventions import RECOMMENDED
 from bayestimber.errors import InputError
 from bayestimber.studies import metrics
-from bayestimber.studies.plan import RECOMMENDED
 from bayestimber.studies.sample_size import pieces_for_width, wanted_width
 from bayestimber.studies.truths import Truth
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bayestimber.assessment.averaging import RECOMMENDED
+from bayestimber._conventions import RECOMMENDED
 from bayestimber.assessment.findings import Findings
 from bayestimber.assessment.results import GroupResult
 from bayestimber.errors import InputError

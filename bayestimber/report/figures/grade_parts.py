@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bayestimber._conventions import RECOMMENDED
 from bayestimber._types import Floats
-from bayestimber.assessment.averaging import RECOMMENDED
 from bayestimber.assessment.findings import Findings
 from bayestimber.assessment.results import GroupResult
 from bayestimber.data.empirical import kaplan_meier

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from bayestimber._checks import check_choice
+from bayestimber._conventions import RECOMMENDED
 from bayestimber._types import Floats
 from bayestimber.data.dataset import UNGROUPED
 from bayestimber.errors import InputError
 from bayestimber.report.figures import style
-from bayestimber.studies.plan import RECOMMENDED
 from bayestimber.studies.study import CASE, Study
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
 
-from bayestimber.assessment.averaging import RECOMMENDED
+from bayestimber._conventions import RECOMMENDED
 from bayestimber.assessment.findings import Findings
 from bayestimber.assessment.questions.asked import Asked
 from bayestimber.assessment.questions.assembly import Assembly

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from bayestimber.assessment.averaging import RECOMMENDED
+from bayestimber._conventions import RECOMMENDED
 from bayestimber.assessment.findings import Findings
 from bayestimber.assessment.results import Answer, Check, GroupResult, ModelResult
 from bayestimber.classical.characteristic import BendingGeometry, characteristic_values

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bayestimber.assessment.averaging import RECOMMENDED
+from bayestimber._conventions import RECOMMENDED
 from bayestimber.assessment.findings import Findings
 from bayestimber.assessment.results import Answer, Check, GroupResult, LoadCheck
 from bayestimber.assessment.score import TailScore

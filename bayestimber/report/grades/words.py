@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from bayestimber._conventions import RECOMMENDED
 from bayestimber._types import FrozenLaw
-from bayestimber.assessment.averaging import RECOMMENDED
 from bayestimber.assessment.cautions import disagreement
 from bayestimber.assessment.findings import Findings
 from bayestimber.assessment.results import GroupResult

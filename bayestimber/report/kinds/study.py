@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from bayestimber._conventions import RECOMMENDED
 from bayestimber.report.document import Block, Caveat, Document, Figure, Paragraph, Section, Table
 from bayestimber.report.figures.published import fit_label, plot_rmse_ratios
 from bayestimber.report.figures.study import (
@@ -16,7 +17,6 @@ from bayestimber.report.figures.study import (
     metric_height,
 )
 from bayestimber.report.formatting import DASH, number
-from bayestimber.studies.plan import RECOMMENDED
 from bayestimber.studies.sample_size import wanted_width
 from bayestimber.studies.study import CASE
 

@@ -96,10 +96,10 @@ def miss(seen: int, predicted: Estimate, where: str, either_side: bool = False) 
     too_low = seen > predicted.upper
     if not (too_low or (either_side and seen < predicted.lower)):
         return []
-    return [
-        f"{seen} broke below {where}, where {predicted.lower:.0f} to {predicted.upper:.0f} were "
-        f"predicted: Pf may be too {'low' if too_low else 'high'}"
-    ]
+    lower, upper = predicted.lower, predicted.upper
+    count = f"{lower:.0f} to {upper:.0f} were" if upper else "none was"
+    side = "low" if too_low else "high"
+    return [f"{seen} broke below {where}, where {count} predicted: Pf may be too {side}"]
 
 
 def failed_checks(checks: Sequence[Check], levels: Mapping[float, float]) -> Iterator[str]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from bayestimber._checks import checked_positive, checked_seed
+from bayestimber._checks import checked_list, checked_positive, checked_seed
 from bayestimber._conventions import RECOMMENDED
 from bayestimber.errors import InputError
 from bayestimber.studies.point_estimates import Estimator
@@ -72,7 +72,9 @@ def make_plan(
         classical = list(filter(str.strip, classical.split(",")))
     estimators = tuple(dict.fromkeys(map(Estimator.parse, classical)))
     plan = Plan(int(seed), float(divisor), estimators)
-    if models is not None and not len(models):
+    if not (models is None or isinstance(models, str)):
+        models = checked_list(models, "models")
+    if models is not None and not models:
         if not estimators:
             raise InputError("a study needs some models or classical estimators")
         if priors or mill_run or tell_window:

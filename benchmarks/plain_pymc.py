@@ -11,7 +11,10 @@ logging.getLogger("pymc").setLevel(logging.ERROR)
 
 
 def _priors(values):
-    return pm.LogNormal("shape", 1.5, 1), pm.LogNormal("scale", np.log(np.median(values)), 5)
+    # PyMC would start at the priors' means, which are far from the data.
+    median = np.median(values)
+    shape = pm.LogNormal("shape", 1.5, 1, initval=3)
+    return shape, pm.LogNormal("scale", np.log(median), 5, initval=median)
 
 
 def _sample():

@@ -37,7 +37,8 @@ def test_the_data_tree_works_with_arviz(tail_fit):
     plt.close("all")
     full = tail_fit.with_log_likelihood()
     loo = az.loo(full)
-    assert loo.elpd == pytest.approx(bt.compare([tail_fit]).elpd.item(), abs=0.15)
+    at_its_own_cut = bt.compare([tail_fit], percent=20)
+    assert loo.elpd == pytest.approx(at_its_own_cut.elpd.item(), abs=0.15)
     assert az.psense_summary(full)["prior"].max() < 0.05
     survival = az.kaplan_meier(tail_fit.idata, "strength")["strength"]
     assert float(survival.sel(plot_axis="y").min()) == pytest.approx(0.8)

@@ -7,7 +7,8 @@ import numpy as np
 from arviz_stats.base import array_stats
 
 from bayestimber._types import Booleans, Floats
-from bayestimber.inference.gradient import standardized_density
+from bayestimber.errors import ConvergenceError
+from bayestimber.inference.gradient import DensityAndGradient, standardized_density
 from bayestimber.inference.laplace import Mode
 from bayestimber.inference.program import Target
 
@@ -30,6 +31,17 @@ def chain_diagnostics(values: Floats) -> tuple[float, float]:
         return float(np.min(array_stats.ess(chains))), float(np.max(array_stats.rhat(chains)))
 
 
+def _usable_starts(
+    density: DensityAndGradient, centres: Sequence[Floats], rng: np.random.Generator
+) -> list[Floats]:
+    """Scatter points about the centres. nutpie can crash the process if it finds no finite one."""
+    for spread in (1, 0.1):
+        points = [c + rng.uniform(-spread, spread, c.size) for c in centres for _ in range(32)]
+        if usable := [point for point in points if np.isfinite(density(point)[0])]:
+            return usable
+    raise ConvergenceError("NUTS cannot start: the posterior has no gradient near its mode")
+
+
 def run_nuts(target: Target, modes: Sequence[Mode], draws: int, rng: np.random.Generator) -> Chains:
     """Sample, with smaller steps and thinned longer chains if the first attempt falls short."""
     import nutpie
@@ -48,8 +60,7 @@ def run_nuts(target: Target, modes: Sequence[Mode], draws: int, rng: np.random.G
             return -np.inf, np.zeros(target.dimension)
         return density, gradient
 
-    def start(seed: int) -> Floats:
-        return starts[seed % len(starts)] + np.random.default_rng(seed).uniform(-1, 1, centre.size)
+    usable = _usable_starts(standardized, starts, rng)
 
     model = from_pyfunc(
         target.dimension,
@@ -58,7 +69,7 @@ def run_nuts(target: Target, modes: Sequence[Mode], draws: int, rng: np.random.G
         [np.dtype(float)],
         [(target.dimension,)],
         ["offset"],
-        make_initial_point_fn=start,
+        make_initial_point_fn=lambda seed: usable[seed % len(usable)],
     )
     for thin, acceptance in ((1, 0.9), (3, 0.98)):
         with np.errstate(all="ignore"):

@@ -80,7 +80,7 @@ def log_below_in_window(score: Floats, rho: Any, lower: Any, upper: Any) -> Floa
     width = stop - start
     slope = np.maximum(rho * stop - score, 0) * rho / residual**2 + np.abs(stop)
     needed = np.max(7 + 1.4 * width / residual + 0.3 * np.minimum(slope * width, 30), initial=0)
-    nodes, weights = unit_legendre(int(min(needed, 40)))
+    nodes, weights = unit_legendre(int(np.fmin(needed, 40)))
     along = (-1,) + (1,) * width.ndim
     v = start + width * nodes.reshape(along)
     terms = log_normal_density(v) + special.log_ndtr((score - rho * v) / residual)

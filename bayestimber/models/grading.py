@@ -24,6 +24,9 @@ STIFFNESS_PRIORS = {
     # Half of 1 + the correlation of MOE with the grading variable, among pieces of one strength.
     "grading_link": Prior("beta", 3.0, 2.0),
 }
+# Limits are clipped at 40 sd, a log probability of -800. Dividing by a clipped probability would
+# make false modes, so the yield and the survival of a proof load together stay above it.
+_LEAST_LOG_YIELD, _LARGEST_PROOF_HAZARD = -200.0, 500.0
 
 
 @dataclass(frozen=True)
@@ -96,14 +99,15 @@ def observe_grades(data: Inputs, components: Sequence[GraphComponent]) -> None:
         graph.log_add,
         [part.log_share + graph.log_normal_between(part.lower, part.upper) for part in components],
     )
+    log_divisors = pt.maximum(log_yields, _LEAST_LOG_YIELD)
 
     def law(records: Records) -> graph.GraphLaw:
         return graph.mixture(
-            [part.log_share - log_yields[records.group] for part in components],
+            [part.log_share - log_divisors[records.group] for part in components],
             [_component_law(part, records, data["machine"]) for part in components],
         )
 
-    observe(data, law)
+    observe(data, law, _LARGEST_PROOF_HAZARD)
     if "pieces" in data:
         pm.Potential("yield_likelihood", pt.sum(data["pieces"] * log_yields))
 

@@ -98,7 +98,11 @@ def _reduce(
     return dict(zip(columns, values, strict=True)) | {"count": count}
 
 
-def observe(data: Inputs, law: GraphLaw | Callable[[Records], GraphLaw]) -> None:
+def observe(
+    data: Inputs,
+    law: GraphLaw | Callable[[Records], GraphLaw],
+    largest_proof_hazard: float = _LARGEST_PROOF_HAZARD,
+) -> None:
     """Add the log likelihood of every record to the model, each by its explicit status."""
     for kind in _KINDS:
         for name in (kind, f"stiff_{kind}"):
@@ -107,6 +111,8 @@ def observe(data: Inputs, law: GraphLaw | Callable[[Records], GraphLaw]) -> None
             records = Records(data[f"{name}_group"], data.get(f"{name}_moe"))
             here = law if isinstance(law, GraphLaw) else law(records)
             terms = _log_terms(kind, here, data[f"{name}_stress"], data.get(f"{name}_upper"))
+            if kind == "selected":
+                terms = pt.minimum(terms, largest_proof_hazard)
             pm.Potential(f"{name}_likelihood", pt.sum(data[f"{name}_count"] * terms))
 
 
@@ -119,7 +125,7 @@ def _log_terms(kind: str, law: GraphLaw, stress: Tensor, upper: Tensor) -> Tenso
         case "below":
             return law.logcdf(stress)
         case "selected":
-            return pt.minimum(-law.logsf(stress), _LARGEST_PROOF_HAZARD)
+            return -law.logsf(stress)
     below, above = law.logcdf(upper), law.logsf(stress)
     larger = pt.where(below < above, below, above)
     smaller = pt.where(below < above, law.logcdf(stress), law.logsf(upper))

@@ -11,7 +11,7 @@ import pytest
 from scipy import special, stats
 
 import bayestimber as bt
-from bayestimber.inference import importance
+from bayestimber.inference import importance, nuts
 
 A = np.array([22, 31, 35, 38, 42, 45, 49, 53, 58, 66.0])
 STRENGTHS = 50 * np.random.default_rng(1).weibull(4, 300)
@@ -164,6 +164,22 @@ def test_nuts_takes_over_when_importance_sampling_fails_its_check(monkeypatch, t
     fit = bt.fit(STRENGTHS, "weibull@20")
     assert fit.diagnostics.sampler == "nuts"
     assert fit.law.shape.mean() == pytest.approx(tail_fit.law.shape.mean(), rel=0.02)
+
+
+def test_a_fit_that_nuts_cannot_start_fails_alone(monkeypatch):
+    real = nuts.standardized_density
+
+    def without_a_gradient_in_three_dimensions(target, mode):
+        if target.dimension == 3:
+            return lambda offset: (0.0, offset * np.nan)
+        return real(target, mode)
+
+    monkeypatch.setattr(nuts, "standardized_density", without_a_gradient_in_three_dimensions)
+    options = {"sampler": "nuts", "draws": 400}
+    with pytest.raises(bt.ConvergenceError, match="cannot start"):
+        bt.fit(STRENGTHS, "pseudo-truncated", **options)
+    result = bt.analyze(STRENGTHS, models="weibull,pseudo-truncated", **options)
+    assert result.fit("all", "weibull").diagnostics.sampler == "nuts"
 
 
 def test_a_large_sample_needs_no_draws_by_pieces_array():

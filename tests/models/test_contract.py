@@ -38,6 +38,18 @@ def every_kind_of_record(group, with_moe):
     return Sample(lower, upper, np.arange(15) % 3 + 1, truncation, moe)
 
 
+def likelihood_by_law(family, problem, draws):
+    return sum(
+        sample.count
+        @ log_likelihood(
+            family.law(draws, problem, group),
+            sample,
+            family.grade and family.grade(draws, problem, group),
+        )
+        for group, sample in enumerate(problem.samples)
+    )
+
+
 @pytest.mark.parametrize(("name", "gradings", "with_moe"), CASES)
 def test_graph_and_law_agree(name, gradings, with_moe):
     family = FAMILIES[name]
@@ -45,20 +57,29 @@ def test_graph_and_law_agree(name, gradings, with_moe):
     problem = Problem(samples, tuple(gradings))
     target = Target(family.define, family.priors, family.inputs(problem, None))
     points = np.random.default_rng(1).normal(0, 0.4, (20, target.dimension))
-    draws = target.variables(points)[1]
 
-    expected = sum(
-        sample.count
-        @ log_likelihood(
-            family.law(draws, problem, group),
-            sample,
-            family.grade and family.grade(draws, problem, group),
-        )
-        for group, sample in enumerate(samples)
-    )
+    expected = likelihood_by_law(family, problem, target.variables(points)[1])
     np.testing.assert_allclose(target.log_densities(points)[1], expected, rtol=1e-6)
     looped = [op for op in target.program.evaluators[0].operations if isinstance(op, Blockwise)]
     assert not looped
+
+
+@pytest.mark.parametrize("rows", [[6, 7], [8, 9], [13, 14]], ids=["survived", "below", "selected"])
+@pytest.mark.parametrize(("name", "gradings", "with_moe"), CASES)
+def test_absurd_parameters_make_no_false_mode(name, gradings, with_moe, rows):
+    family = FAMILIES[name]
+    samples = [every_kind_of_record(group, with_moe) for group in range(len(gradings))]
+    samples = [replace(s, count=200 * s.count).select(np.array(rows)) for s in samples]
+    problem = Problem(tuple(samples), tuple(gradings))
+    target = Target(family.define, family.priors, family.inputs(problem, None))
+    rng = np.random.default_rng(1)
+    points = rng.normal(0, rng.choice([1, 2, 4, 8], (2000, 1)), (2000, target.dimension))
+
+    highest = points[np.argsort(target(points))[-5:]]
+    with np.errstate(all="ignore"):
+        expected = likelihood_by_law(family, problem, target.variables(highest)[1])
+    per_piece = (target.log_densities(highest)[1] - expected) / sum(s.n for s in samples)
+    assert per_piece.max() < 0.01
 
 
 @pytest.mark.parametrize("name", ["weibull", "pseudo-truncated", "weibull-mixture"])

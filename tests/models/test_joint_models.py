@@ -55,6 +55,16 @@ def test_stiffness_informs_the_strength_of_survivors():
     assert fits[1].posterior.draws["scale"].std() < fits[0].posterior.draws["scale"].std()
 
 
+def test_the_mixture_fits_a_proof_test_in_which_the_top_grade_never_broke():
+    grading, strength, _ = mill_run()
+    strength = np.where(grading > 0.84, np.maximum(strength, 26), strength)
+    data = sort(grading, [-0.25, 0.84], strength, proof=25)
+    result = bt.analyze(data, models="mill-run-mixture", mill_run=True, stress=12, draws=1000)
+    for grade, sample in data.groups.items():
+        pf = result.fit(grade, "mill-run-mixture").failure_probability(25).mean()
+        assert stats.binomtest(sample.n_broken, sample.n, float(pf)).pvalue > 0.05
+
+
 def test_machine_grades_use_their_moe_limits():
     _, strength, moe = mill_run()
     limits = {"low": (None, 9.5), "mid": (9.5, 11.5), "top": (11.5, None)}

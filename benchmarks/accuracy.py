@@ -1,7 +1,7 @@
 """The accuracy of the recommended Pf, on samples that played no part in choosing the method.
 
-Run with ``python benchmarks/accuracy.py [--trials N] [--checkpoint FOLDER]``. It takes about half
-an hour on two cores. Exits with 1 if a target is missed.
+Run with ``python benchmarks/accuracy.py [--trials N] [--checkpoint FOLDER]``. It takes about 20
+minutes on two cores. Exits with 1 if a target is missed.
 """
 
 import argparse
@@ -79,7 +79,7 @@ def main():
     mill_run = study("mill-run", Truth.mill_run(3.1, 0.7), 1000, models=models, mill_run=True)
     show(mill_run, models)
     table = pd.DataFrame(verdicts(targets, mill_run), columns=["target", "figure", "error", "met"])
-    print(table.to_string(index=False, float_format="{:.3f}".format))
+    print(table.to_string(index=False, float_format="{:.4f}".format))
     return 0 if table.met.all() else 1
 
 

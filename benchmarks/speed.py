@@ -1,7 +1,7 @@
 """The speed and memory targets, each as a ratio within this run.
 
 Run with ``python benchmarks/speed.py [--spruce FILE]`` on an idle machine, with the
-``benchmarks`` dependency group. It takes about 15 minutes, most of them in plain PyMC. Times are
+``benchmarks`` dependency group. It takes about 11 minutes, most of them in plain PyMC. Times are
 wall-clock medians with a warm cache. Exits with 1 if a target is missed.
 """
 

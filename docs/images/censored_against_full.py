@@ -5,14 +5,14 @@ from pathlib import Path
 import bayestimber as bt
 from bayestimber.data.example import simulate_mill_run
 
-windows = {"1-low": (0, 40), "2-middle": (40, 80), "3-high": (80, 100)}
 models = ["weibull", "weibull@40", "weibull@20", "weibull@10", "pseudo-truncated"]
-result = bt.analyze(bt.example(), models=models, window=windows)
+data = bt.example()
+result = bt.analyze(data, models=models)
 ax = bt.plots.plot_pf_by_model(result)
 
 # The data are simulated, so the truth can be counted in a far larger run of the same mill.
 run = simulate_mill_run(4_000_000, seed=2)
-for row, grade in enumerate(windows):
+for row, grade in enumerate(data.groups):
     truth = (run.MOR_MPa[run.grade == grade] < result.group(grade).stress).mean()
     line = ax.vlines(truth, row - 0.5, row + 0.5, color="#666", lw=1, linestyles="dashed")
 legend = ax.get_legend()

@@ -26,7 +26,9 @@ STIFFNESS_PRIORS = {
 }
 # Limits are clipped at 40 sd, a log probability of -800. Dividing by a clipped probability would
 # make false modes, so the yield and the survival of a proof load together stay above it.
-_LEAST_LOG_YIELD, _LARGEST_PROOF_HAZARD = -200.0, 500.0
+_LEAST_LOG_YIELD, _LARGEST_GRADED_PROOF_HAZARD = -200.0, 500.0
+# An open grade limit that stays open under any population's mean and sd.
+FAR_LIMIT = 1e30
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class GraphComponent:
 def moe_limits(grading: Grading) -> tuple[float, float]:
     """Return the limits of a machine grade, with open ends far from any MOE."""
     lower, upper = grading.moe_limits or (None, None)
-    return (-1e30 if lower is None else lower, 1e30 if upper is None else upper)
+    return (-FAR_LIMIT if lower is None else lower, FAR_LIMIT if upper is None else upper)
 
 
 def mill_run_inputs(problem: Problem, detail: int | None) -> Inputs:
@@ -107,7 +109,7 @@ def observe_grades(data: Inputs, components: Sequence[GraphComponent]) -> None:
             [_component_law(part, records, data["machine"]) for part in components],
         )
 
-    observe(data, law, _LARGEST_PROOF_HAZARD)
+    observe(data, law, _LARGEST_GRADED_PROOF_HAZARD)
     if "pieces" in data:
         pm.Potential("yield_likelihood", pt.sum(data["pieces"] * log_yields))
 

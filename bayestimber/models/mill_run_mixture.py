@@ -44,8 +44,7 @@ def _limits(scores: Tensor, share: Tensor, shift: Tensor) -> Tensor:
         score = pt.ndtri_exp(log_below)
         limit = limit + (target - score) * pt.exp(graph.log_normal_density(score) - log_density)
         limit = pt.minimum(pt.maximum(limit, target - shift), target)
-    # An open limit must stay open for the weak population, whatever its shift.
-    return pt.where(pt.abs(scores) < OPEN_LIMIT, limit, 1e30 * scores)
+    return pt.where(pt.abs(scores) < OPEN_LIMIT, limit, grading.FAR_LIMIT * scores)
 
 
 def _define(data: Inputs, priors: Priors) -> None:

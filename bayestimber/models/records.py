@@ -110,13 +110,14 @@ def observe(
                 continue
             records = Records(data[f"{name}_group"], data.get(f"{name}_moe"))
             here = law if isinstance(law, GraphLaw) else law(records)
-            terms = _log_terms(kind, here, data[f"{name}_stress"], data.get(f"{name}_upper"))
-            if kind == "selected":
-                terms = pt.minimum(terms, largest_proof_hazard)
+            stress, upper = data[f"{name}_stress"], data.get(f"{name}_upper")
+            terms = _log_terms(kind, here, stress, upper, largest_proof_hazard)
             pm.Potential(f"{name}_likelihood", pt.sum(data[f"{name}_count"] * terms))
 
 
-def _log_terms(kind: str, law: GraphLaw, stress: Tensor, upper: Tensor) -> Tensor:
+def _log_terms(
+    kind: str, law: GraphLaw, stress: Tensor, upper: Tensor, largest_proof_hazard: float
+) -> Tensor:
     match kind:
         case "break":
             return law.logpdf(stress)
@@ -125,7 +126,7 @@ def _log_terms(kind: str, law: GraphLaw, stress: Tensor, upper: Tensor) -> Tenso
         case "below":
             return law.logcdf(stress)
         case "selected":
-            return -law.logsf(stress)
+            return pt.minimum(-law.logsf(stress), largest_proof_hazard)
     below, above = law.logcdf(upper), law.logsf(stress)
     larger = pt.where(below < above, below, above)
     smaller = pt.where(below < above, law.logcdf(stress), law.logsf(upper))

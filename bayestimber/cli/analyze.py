@@ -177,13 +177,16 @@ def analyze(
 
     try:
         if as_json:
-            for text in (*dataset.notes, *result.settings.notes, *incomparable(result)):
+            notes = (*dataset.notes, *result.settings.notes, incomparable(result))
+            for text in filter(None, notes):
                 note(text)
             for text in dataset.warnings:
                 note(f"Warning: {text}")
             sys.stdout.write(json_text(result.to_dict()))
         else:
             print_document(result.to_brief(details))
+            if not details and out is None:
+                print("Add --details for every fit and its checks, or --out DIR for a report.")
         sys.stdout.flush()
     finally:
         # The answer shows while the report is drawn, and a closed pipe does not lose the files.
@@ -209,7 +212,7 @@ def _read(files: list[str] | None, options: dict[str, Any]) -> "Dataset":
 
     path = bundled_root() / "data" / EXAMPLE_FILE
     dataset = read_records(path, {"moe": "MOE_GPa"} | options).dataset
-    given = "No FILE was given, so this is the bundled example: a simulated mill run."
+    given = "No FILE was given, so this is the bundled example."
     return replace(dataset, source=EXAMPLE_FILE, notes=(given, *dataset.notes))
 
 

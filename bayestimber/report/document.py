@@ -3,7 +3,7 @@
 Every string is plain text. The renderers escape it.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -20,7 +20,7 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Caveat:
-    """A reason to doubt a result, set off from the text."""
+    """A warning about a result, set off from the text."""
 
     text: str
 
@@ -52,11 +52,15 @@ class Figure:
 
 @dataclass(frozen=True)
 class Section:
-    """A titled part. A ``folded`` one starts closed on screen, and open in print."""
+    """A titled part. A ``folded`` one starts closed on screen, and open in print.
+
+    On a wide screen the figure ``beside`` stands next to the blocks, and otherwise below them.
+    """
 
     title: str
     blocks: "Sequence[Block]"
     folded: bool = False
+    beside: Figure | None = None
 
 
 type Block = Paragraph | Caveat | Table | Figure | Section
@@ -66,3 +70,9 @@ type Block = Paragraph | Caveat | Table | Figure | Section
 class Document:
     title: str
     blocks: Sequence[Block]
+
+
+def present(blocks: Iterable[Block | str | None]) -> list[Block]:
+    """Drop what is missing or empty, and make paragraphs of plain text."""
+    kept = (b for b in blocks if b and (not isinstance(b, Section) or b.blocks))
+    return [Paragraph(block) if isinstance(block, str) else block for block in kept]

@@ -90,13 +90,16 @@ def _text(text: str, console: Console, style: str = "") -> Text:
 
 
 def _print_blocks(blocks: Sequence[Block], console: Console) -> None:
+    previous = None
     for block in filter(_has_text, blocks):
-        console.line()
+        if not (isinstance(block, Caveat) and isinstance(previous, Caveat)):
+            console.line()
+        previous = block
         match block:
             case Paragraph(text):
                 _print_prose(text, console)
             case Caveat(text):
-                _print_prose(f"Caution: {text}", console, "yellow")
+                _print_prose(f"Warning: {text}", console, "yellow")
             case Table():
                 _print_table(block, console)
             case Section(title, inner):

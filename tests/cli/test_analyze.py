@@ -123,7 +123,7 @@ def test_another_process_prints_the_same_from_standard_input(command, run, monke
     assert command(*arguments) == (0, done.stdout.decode(), done.stderr.decode())
 
 
-def test_the_terminal_ends_in_plain_sentences(command, run):
+def test_the_terminal_keeps_the_warnings_and_leaves_the_rest_to_details(command, run):
     with run.open("a") as file:
         file.write("241,tiny,40,10,simulated\n")
     status, printed, notes = command("analyze", run, "--draws", 400, "--moe", "MOE_GPa")
@@ -131,11 +131,30 @@ def test_the_terminal_ends_in_plain_sentences(command, run):
     assert notes.startswith("Warning: --moe changed nothing")
     assert max(map(len, printed.splitlines())) <= 100
     assert not re.search(r"\bnan\b|None", printed)
-    answer = " ".join(printed.partition("\nAnswer\n")[2].split())
-    for words in ("recommended Pf", "full Weibull fit", "too small", "short-term", "simulated"):
+    answer = " ".join(printed.split())
+    for words in ("recommended fit", "full fit", "too small", "short-term", "simulated"):
         assert words in answer
-    assert "ASTM" not in printed
-    assert "ASTM" in command("analyze", run, *QUICK, "--details")[1]
+    details = command("analyze", run, *QUICK, "--details")[1]
+    for words in ("EN 14358", "Tail score", "Anderson–Darling", "Pf at most"):
+        assert words in details
+        assert words not in printed
+
+
+@pytest.mark.parametrize("data", ["example", "mill run", "spruce"])
+def test_three_grades_fit_in_40_lines_without_the_slow_checks(command, request, monkeypatch, data):
+    arguments = ["--mill-run"] * (data == "mill run")
+    if data == "spruce":
+        path = request.getfixturevalue("validation_data") / "spruce_lamellae.csv"
+        arguments = [path, "--strength", "MOR", "--grade", "Quality"]
+    monkeypatch.setattr(bt.Result, "evidence", lambda *_: pytest.fail("a slow check was made"))
+    status, printed, notes = command("analyze", *arguments)
+    assert (status, notes) == (0, "")
+    assert len(printed.splitlines()) <= 40
+    assert max(map(len, printed.splitlines())) <= 100
+    stresses = re.findall(r"([\d.]+) / 2\.1 = ([\d.]+)", printed)
+    assert len(stresses) == 3
+    for p05, stress in stresses:
+        assert float(stress) == pytest.approx(float(p05) / 2.1, rel=0.01)
 
 
 @pytest.mark.parametrize(

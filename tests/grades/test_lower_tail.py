@@ -13,6 +13,7 @@ from bayestimber.grades.campaign import DEFAULT_MODELS
 from bayestimber.grades.shape_by_cut import shape_by_cut
 from bayestimber.inference.bounds import distribution_free_bound
 from bayestimber.laws.bent import BentWeibull
+from bayestimber.report.terminal import document_text
 from benchmarks.in_grade import simulate_in_grade
 
 BENT = "bent-weibull@25"
@@ -141,7 +142,8 @@ def test_the_band_holds_a_true_weibull_nine_times_in_ten():
     ],
 )
 def test_the_shape_against_the_cut_is_put_in_words(law, verdict):
-    assert verdict in " ".join(repr(analyze(quantiles(law), models="weibull")).split())
+    details = analyze(quantiles(law), models="weibull").to_brief(details=True)
+    assert verdict in " ".join(document_text(details).split())
 
 
 def test_a_proof_test_keeps_what_its_survivors_proved():

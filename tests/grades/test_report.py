@@ -71,7 +71,7 @@ def test_a_notebook_shows_the_answer(result, tmp_path, open_page):
     (tmp_path / "cell.html").write_text("<meta charset=utf-8>" + result._repr_html_(), "utf-8")
     browser = open_page(tmp_path / "cell.html")
     assert browser.faults() == []
-    assert f"Grade {NAMES[0]}: the recommended Pf" in browser.text()
+    assert f"{NAMES[0]}\t150\t" in browser.text()
 
 
 def test_many_grades_fold_below_an_overview():

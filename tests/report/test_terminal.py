@@ -17,7 +17,7 @@ def test_layout():
         "----------------",
         "weibull  1.20e-4",
         "normal       0.1",
-        *("", "Caution: x"),
+        *("", "Warning: x"),
     ]
 
 

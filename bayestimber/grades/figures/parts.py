@@ -11,7 +11,7 @@ from bayestimber.data.sample import Sample
 from bayestimber.errors import InputError
 from bayestimber.grades.findings import Findings
 from bayestimber.grades.numbers import GroupResult
-from bayestimber.grades.report.words import grade_title
+from bayestimber.grades.report.words import grade_title, noun
 from bayestimber.laws.base import StrengthLaw
 from bayestimber.report.style import literal, model_colour, model_linestyle
 
@@ -113,7 +113,7 @@ def with_unit(result: Findings, label: str) -> str:
 
 def head(ax: "Axes", result: Findings, group: GroupResult | None) -> None:
     """Name the grade above the axes, and say if its data are simulated."""
-    name = "All grades" if group is None else short(grade_title(group.name))
+    name = f"All {noun(result)}s" if group is None else short(grade_title(result, group.name))
     simulated = " (simulated data)" if result.dataset.simulated else ""
     # A stated height spares Matplotlib a slow search for one.
     ax.set_title(name + simulated, loc="left", fontsize=10.5, y=1.0)

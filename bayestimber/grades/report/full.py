@@ -1,5 +1,6 @@
 """The report of an analysis: the answer and its caveats, the evidence, and what reproduces it."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from bayestimber._fronts import option
@@ -7,99 +8,104 @@ from bayestimber.data.truncation import curve_start
 from bayestimber.grades.figures import failures, shapes, strengths
 from bayestimber.grades.findings import Findings
 from bayestimber.grades.numbers import GroupResult
-from bayestimber.grades.report import evidence, tables, words
-from bayestimber.grades.report.brief import predictive_checks, present
+from bayestimber.grades.report import answer, evidence, tables, warnings, words
 from bayestimber.grades.report.monitoring import monitoring_sections
 from bayestimber.grades.report.names import with_short_names
 from bayestimber.grades.report.questions import question_sections
-from bayestimber.report.document import Block, Caveat, Document, Figure, Section, Table
+from bayestimber.report.document import (
+    SIMULATED,
+    Block,
+    Caveat,
+    Document,
+    Figure,
+    Section,
+    Table,
+    present,
+)
 
 _HALF = (5.2, 3.8)
 _WIDE = (10.0, 3.1)
 _MARGINS = (0.72, 0.12, 0.52, 0.3)
-_METHOD = (
-    "A failure depends on the weakest pieces, but a fit to all pieces is decided mostly by the "
-    "strong ones. A tail fit such as weibull@20 therefore keeps the lowest 20 % of the strengths, "
-    "and counts every other piece only as stronger than that cut.",
-    "All models are compared on one outcome. The tail score is the log density of a piece below "
-    "a common cut, and its log survival at the cut otherwise, with each piece left out in turn "
-    "by Pareto-smoothed importance sampling. The recommendation is the fit with weight, by default "
-    "bent-weibull@25, which lets the Weibull plot bend and allows for stray weak pieces. If "
-    "several fits have weight, it pools their draws. Its headline is the mean Pf, and β is "
-    "−Φ⁻¹ of that mean. Intervals are 90 % equal-tailed.",
-    "Prior sensitivity is ArviZ's power-scaling diagnostic for log p05 and log Pf: how far the "
-    "posterior moves when the prior is raised to a power near 1. From 0.05 the prior has a "
-    "noticeable say, as it must for a quantity that one grade hardly identifies.",
-)
 
 
-def full_document(findings: Findings) -> Document:
-    """Return the whole report."""
+def full_document(findings: Findings, every_grade: bool = False) -> Document:
+    """Return the whole report. Of very many grades only some have a section, unless asked for."""
     groups = findings.assessment.groups
-    shown = findings.groups_in_full
-    method = [*_METHOD, *words.without_weight(groups)]
+    shown = [group for group in groups if group.fits] if every_grade else findings.groups_in_full
     blocks = [
-        Section("Answer", _answer(findings)),
+        *_answer(findings),
         *monitoring_sections(findings),
         *question_sections(findings),
-        Section("Overview", _overview(findings, len(shown)) if len(groups) > 1 else []),
-        *(_grade(findings, group) for group in shown),
-        Section("Models and priors", present([*method, evidence.priors(groups)])),
-        Section("Data and reproduction", _reproduction(findings)),
+        Section("Censored against full fits", _comparison(findings)),
+        Section("Checks of the recommendation", _checks(findings), folded=True),
+        *_grades(findings, shown),
+        Section("Models and priors", evidence.method(findings), folded=True),
+        Section("Data and reproduction", _reproduction(findings), folded=True),
     ]
     document = Document(findings.title or words.title(findings), present(blocks))
     return with_short_names(document, findings.dataset.groups)
 
 
-def _answer(findings: Findings) -> list[Block]:
-    table = tables.overview(findings)
-    # A long table would push the caveats off the first page.
-    early = len(findings.assessment.groups) <= words.FEW_GRADES
+def _answer(findings: Findings) -> list[Section]:
+    numbers = [
+        answer.strengths(findings),
+        answer.size_adjusted(findings),
+        answer.failure_probabilities(findings),
+    ]
+    # Long tables would push the warnings off the first screen.
+    few = len(findings.assessment.groups) <= words.FEW_GRADES
+    summary = [f"{answer.question(findings)} {words.pf_range(findings)}"]
+    blocks = [
+        words.reading(findings),
+        *(numbers if few else summary),
+        Caveat(SIMULATED) if findings.dataset.simulated else None,
+        *warnings.caveats(findings),
+        f"{words.incomparable(findings)} {words.scope(findings)}".strip(),
+    ]
+    return [
+        Section("Answer", present(blocks)),
+        Section(f"The answer for each {words.noun(findings)}", [] if few else present(numbers)),
+    ]
+
+
+def _comparison(findings: Findings) -> list[Block]:
+    groups, models = findings.assessment.groups, findings.settings.models
+    table = answer.pf_by_model(findings, models)
+    if len(groups) == 1 and len(groups[0].fits) > 1:
+        caption = f"The answer of each fit. {answer.censoring_key(models)}".rstrip()
+        table = tables.comparison(groups[0], caption)
+    notes = [words.full_against_recommended(findings), words.skipped(findings, models)]
+    return present([table, *notes, *findings.settings.notes])
+
+
+def _checks(findings: Findings) -> list[Block]:
+    assessment, several = findings.assessment, len(findings.assessment.groups) > 1
+    total = f", summed over the {words.noun(findings)}s" if several else ""
     return present(
         [
-            words.question(findings),
-            table if early else None,
-            *words.incomparable(findings),
-            *words.verdicts(findings),
-            tables.lower_tails(findings) if early else None,
-            words.strays(findings),
-            words.reading(findings),
-            words.scope(findings),
-            *words.doubts(findings),
-            *findings.settings.notes,
-            *([] if early else [table, tables.lower_tails(findings)]),
+            tables.lower_tails(findings),
+            tables.checks_by_grade(findings) if several else None,
+            tables.checks_by_model(assessment.checks, total),
+            tables.load_checks_by_grade(findings) if several else None,
+            tables.load_checks_by_model(assessment.load_checks, total),
         ]
     )
 
 
-def _overview(findings: Findings, shown: int) -> list[Block]:
-    groups = findings.assessment.groups
-    blocks: list[Block | str | None] = []
-    if shown < (fitted := sum(bool(group.fits) for group in groups)):
-        blocks.append(
-            f"Of the {fitted:,} fitted grades, the {shown} with the highest recommended Pf have a "
-            "section of their own. All are in this overview's tables, and in summary.csv and "
-            f"summary.json. For the figures of another grade, select it with {option('where')}, or "
-            "plot it from the saved result."
+def _grades(findings: Findings, shown: Sequence[GroupResult]) -> list[Block]:
+    groups, noun = findings.assessment.groups, words.noun(findings)
+    blocks: list[Block | str] = [_grade(findings, group) for group in shown]
+    if len(shown) < (fitted := sum(bool(group.fits) for group in groups)):
+        blocks.insert(
+            0,
+            f"Of the {fitted:,} fitted {noun}s, the {len(shown)} with the highest recommended Pf "
+            "have a section here. All are in the tables above, and in summary.csv and "
+            f"summary.json. For the figures of another {noun}, select it with {option('where')}, "
+            "or plot it from the saved result.",
         )
-    if count := sum(bool(failures.pfs_of(group)) for group in groups):
-        rows = min(count, failures.MOST_GRADES_PLOTTED)
-        per_grade = 0.24 if rows > words.FEW_GRADES else 0.15 * (len(findings.settings.models) + 1)
-        caption = (
-            "Censored against full: mean Pf with its 90 % interval. Hollow marks have no weight."
-        )
-        if rows < count:
-            caption += f" Only the {rows} grades with the highest Pf are shown."
-        size = (_WIDE[0], max(3.0, 1.0 + per_grade * rows))
-        blocks.append(Figure(partial(failures.plot_pf_by_model, findings, None), caption, size))
-        blocks.append(tables.pf_by_model(findings))
-    if findings.assessment.checks:
-        caption = (
-            "Predicted against observed failures, summed over the grades, with 90 % predictive "
-            "intervals. A model that was skipped in some grades is only in the table."
-        )
-        blocks.append(Figure(partial(failures.plot_checks, findings, None), caption, _WIDE))
-    return present([*blocks, *predictive_checks(findings)])
+    return present(
+        blocks if len(groups) == 1 else [Section(f"Each {noun} in detail", present(blocks))]
+    )
 
 
 def _figures(findings: Findings, group: GroupResult) -> list[Figure]:
@@ -135,46 +141,29 @@ def _figures(findings: Findings, group: GroupResult) -> list[Figure]:
     return figures
 
 
-def _checks(findings: Findings, group: GroupResult) -> list[Block]:
-    caption = "Predicted against observed failures, with 90 % predictive intervals."
-    draw = partial(failures.plot_checks, findings, group.name)
-    return present(
-        [
-            Figure(draw, caption, _WIDE, (0.72, 1.7, *_MARGINS[2:])) if group.checks else None,
-            tables.checks_by_model(group.checks),
-            tables.load_checks_by_model(group.load_checks),
-        ]
-    )
-
-
 def _grade(findings: Findings, group: GroupResult) -> Section:
-    grades = len(findings.assessment.groups)
-    verdict = words.verdict(findings, group)
-    doubts = words.said_once(((group.name, text) for text in words.group_doubts(group)), 1)
-    answer = present([verdict[0].upper() + verdict[1:], *map(Caveat, doubts)])
-    comparison = (
-        "The models compared. Predicted counts the failures below the stress, and * marks a count "
-        "seen outside its interval. The best model's tail score is shown, and each other's "
-        "difference from it with the standard error of that difference."
-    )
-    weibull = (
-        "The Weibull posteriors, beside censored maximum likelihood (ML) and least squares on the "
-        "probability plot (LS)."
-    )
-    parameters = [tables.weibull_parameters(group, weibull), evidence.parameters(group)]
-    blocks: list[Block | str | None] = [
-        tables.describe_group(findings, group),
-        # A single grade's answer and caveats open the report.
-        *(answer if grades > 1 else []),
-        tables.comparison(group, comparison, wide=True),
-        *_figures(findings, group),
-        Section("Predictive checks", _checks(findings, group)),
+    blocks: list[Block | str | None] = [*_figures(findings, group), words.shape_verdict(group)]
+    checks = [tables.scores(group)]
+    # A single grade has these earlier in the report.
+    if len(findings.assessment.groups) > 1:
+        caveats = [Caveat(words.as_sentence(text)) for text in warnings.of_group(group)]
+        blocks = [*caveats, tables.comparison(group, "The answer of each fit."), *blocks]
+        checks += filter(
+            None,
+            [tables.checks_by_model(group.checks), tables.load_checks_by_model(group.load_checks)],
+        )
+    parameters = [tables.weibull_parameters(group), evidence.parameters(group)]
+    blocks += [
+        Section("Predictive checks", checks),
         Section("Parameters", present(parameters)),
         Section("Characteristic values", [tables.characteristic(findings, group)]),
-        Section("Goodness of fit", evidence.goodness_of_fit(findings, group)),
-        Section("Diagnostics and prior sensitivity", [evidence.diagnostics(findings, group)]),
     ]
-    return Section(words.grade_title(group.name), present(blocks), grades > words.FEW_GRADES)
+    if any(group is one for one in findings.groups_in_full):
+        blocks += [
+            Section("Goodness of fit", evidence.goodness_of_fit(findings, group)),
+            Section("Sampling and prior sensitivity", [evidence.diagnostics(findings, group)]),
+        ]
+    return Section(words.grade_title(findings, group.name), present(blocks), folded=True)
 
 
 def _reproduction(findings: Findings) -> list[Block]:

@@ -8,7 +8,7 @@ from bayestimber.grades.change import Change
 from bayestimber.grades.claim import LEVEL, POWER, Claim
 from bayestimber.grades.figures.over_time import p05_over_time, plot_over_time
 from bayestimber.grades.findings import Findings
-from bayestimber.grades.report.words import grade_list, pf_text, said_once
+from bayestimber.grades.report.words import grade_list, noun, pf_text, said_once
 from bayestimber.inference.estimate import Estimate
 from bayestimber.report.document import Block, Caveat, Figure, Paragraph, Section, Table
 from bayestimber.report.formatting import DASH, interval, number
@@ -51,8 +51,8 @@ def _percent(share: Estimate, less: float = 0, form: str = ".0f") -> str:
     return f"{mean:{form}} ({lower:{form}} to {upper:{form}})"
 
 
-def _named(names: Sequence[str]) -> str:
-    return grade_list(names) if names else "no grade"
+def _named(names: Sequence[str], findings: Findings) -> str:
+    return grade_list(names, findings) if names else f"no {noun(findings)}"
 
 
 def _changes(findings: Findings, baseline: str) -> list[Block]:
@@ -69,16 +69,16 @@ def _changes(findings: Findings, baseline: str) -> list[Block]:
         if change and change.probability_weaker >= _SURE:
             weaker.append(group.name)
     caption = (
-        f"Each grade against {baseline}. P(weaker) is the probability that its 5th percentile is "
-        "the lower. Pf ratio is the posterior median of its Pf over the baseline's, and so is not "
-        "the ratio of the two means."
+        f"Each {noun(findings)} is compared with {baseline}, with 90 % intervals. P(weaker) is the "
+        "probability that its 5th percentile is lower than the baseline's. The Pf ratio is a "
+        "posterior median, so it is not the ratio of the two mean Pfs."
     )
     verdict = (
         f"With probability {_SURE} or more, the 5th percentile is lower than the baseline's in "
-        f"{_named(weaker)}. For any other grade, the interval shows how large a loss is still "
-        "possible."
+        f"{_named(weaker, findings)}. For any other {noun(findings)}, the interval shows how "
+        "large a loss is still possible."
     )
-    header = ["Grade", "p05", "Change, %", "P(weaker)", "Pf", "Pf ratio"]
+    header = [noun(findings).title(), "p05", "Change, %", "P(weaker)", "Pf", "Pf ratio"]
     return [Table(header, rows, caption), Paragraph(verdict)]
 
 
@@ -99,13 +99,14 @@ def _claims(findings: Findings, value: float) -> list[Block]:
         "Detectable loss is how far the 5th percentile must fall short of the claim for that test "
         f"to reject with probability {POWER}."
     )
-    header = ["Grade", "P(met)", "Below", "p-value", "Claim", "Detectable loss, %"]
+    header = [noun(findings).title(), "P(met)", "Below", "p-value", "Claim", "Detectable loss, %"]
     rows = [[name, _chance(c.probability_met), *_test_cells(c)] for name, c in claims.items()]
     met = [name for name, claim in claims.items() if (claim.probability_met or 0) >= _SURE]
     rejected = [name for name, c in claims.items() if c.binomial and c.binomial.rejected]
     verdict = (
-        f"The claim is met with probability {_SURE} or more in {_named(met)}. The test rejects it "
-        f"in {_named(rejected)}. A claim that is not rejected is not thereby shown to be met."
+        f"The claim is met with probability {_SURE} or more in {_named(met, findings)}. The test "
+        f"rejects it in {_named(rejected, findings)}. A claim that is not rejected may still be "
+        "false."
     )
     doubts = []
     for group in groups:
@@ -122,7 +123,7 @@ def _claims(findings: Findings, value: float) -> list[Block]:
         if group.recommended and (group.p05_empirical is None or 0.05 * (group.n + 1) < 1):
             text = "the tests do not reach the 5th percentile, so P(met) rests on the model"
             doubts.append((group.name, text))
-    caveats = map(Caveat, said_once(doubts, len(groups)))
+    caveats = map(Caveat, said_once(doubts, findings))
     return [Table(header, rows, caption), Paragraph(verdict), *caveats]
 
 

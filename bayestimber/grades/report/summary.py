@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from bayestimber._conventions import RECOMMENDED
+from bayestimber.grades.description import describe
 from bayestimber.grades.findings import Findings
 from bayestimber.grades.numbers import Answer, Check, GroupResult, ModelResult
 from bayestimber.grades.report.words import load_name
@@ -56,6 +57,7 @@ def _group(findings: Findings, group: GroupResult, in_full: bool) -> dict[str, A
     return vars(group) | {
         "fits": {name: vars(f) | {"ess": f.diagnostics.ess} for name, f in group.fits.items()},
         "checks": [_check(check) for check in group.checks],
+        "sample": describe(findings.dataset.groups[group.name]),
         "characteristic_values": findings.characteristic_values(group.name),
         "p05_lower_limit": findings.p05_lower_limit(group.name),
         "period": findings.dataset.periods.get(group.name),

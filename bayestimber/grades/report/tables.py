@@ -1,17 +1,15 @@
-"""The tables that the terminal and the report share."""
+"""The tables behind the answer: each fit, its parameters and its predictive checks."""
 
 from collections.abc import Sequence
 
 from bayestimber._conventions import RECOMMENDED
 from bayestimber.grades.findings import Findings
 from bayestimber.grades.numbers import Answer, Check, GroupResult, LoadCheck
-from bayestimber.grades.report.words import pf_text, with_unit
+from bayestimber.grades.report.words import noun, pf_text
 from bayestimber.inference.estimate import Estimate
 from bayestimber.inference.score import TailScore
 from bayestimber.report.document import Table
 from bayestimber.report.formatting import DASH, interval, number
-
-_ROOM_FOR_NAME = 20
 
 
 def answers(group: GroupResult) -> dict[str, Answer]:
@@ -39,7 +37,8 @@ def _counts_between(value: Estimate) -> str:
     return f"{value.lower:.0f}{DASH}{value.upper:.0f}"
 
 
-def _risk(answer: Answer | None) -> list[str]:
+def risk(answer: Answer | None) -> list[str]:
+    """Format Pf, its interval and β."""
     if answer is None or answer.pf is None:
         return [DASH] * 3
     pf = answer.pf
@@ -47,68 +46,31 @@ def _risk(answer: Answer | None) -> list[str]:
     return [pf_text(pf.mean), limits, f"{answer.beta:.2f}"]
 
 
-def overview(findings: Findings, narrow: bool = False) -> Table:
-    """Return the recommendation for every grade. In a ``narrow`` one, long names cost a column."""
-    rows = []
-    for group in findings.assessment.groups:
-        answer = group.recommended
-        rows.append(
-            [
-                group.name,
-                str(group.n),
-                number(group.stress),
-                number(answer.p05.mean if answer else None),
-                *_risk(answer),
-                _count(answer.predicted_failures if answer else None, group.observed_failures),
-                number(group.observed_failures),
-                DASH if (ratio := group.full_fit_ratio) is None else f"×{number(ratio, 2)}",
-            ]
-        )
-    header = ["Grade", "n", "Stress", "p05", "Pf", "90 % interval", "β", "Predicted", "Seen"]
-    caption = "Recommended estimates. Predicted and Seen count failures below the stress."
-    crowded = narrow and max(len(row[0]) for row in rows) > _ROOM_FOR_NAME
-    if crowded or all(row[-1] == DASH for row in rows):
-        return Table(header, [row[:-1] for row in rows], caption)
-    caption += " Full fit is the full Weibull fit's Pf as a multiple of the recommended one."
-    return Table([*header, "Full fit"], rows, caption)
-
-
 def lower_tails(findings: Findings) -> Table | None:
     """Return what the count of failures proves, beside what the recommended fit adds."""
-    rows = []
-    for group in findings.assessment.groups:
+    groups, rows = findings.assessment.groups, []
+    for group in groups:
         bound, tail = group.bound, group.lower_tail
         if bound or tail:
             row = [group.name, pf_text(bound.upper if bound else None), DASH, DASH, DASH]
             if tail:
                 bend, share = tail.bend, tail.stray_share
-                row[2] = f"{bend.mean:.1f} ({bend.lower:.1f} to {bend.upper:.1f})"
+                row[2] = f"{bend.mean:z.1f} ({bend.lower:z.1f} to {bend.upper:z.1f})"
                 mean, lower, upper = (100 * x for x in (share.mean, share.lower, share.upper))
                 row[3] = f"{number(mean, 2)} ({number(lower, 1)} to {number(upper, 2)})"
                 row[4] = DASH if tail.prior_factor is None else f"×{number(tail.prior_factor, 2)}"
             rows.append(row)
-    caption = (
-        "What the data prove, and what the model adds. The bound comes from the count of failures "
-        "alone, with 95 % confidence. A bend above 0 is a tail thinner than a Weibull's. Strays "
-        "are rare pieces with about half the strength of the 25th percentile. Prior's say is Pf "
-        "under a wary prior over Pf under a hopeful one."
+    header = [noun(findings).title(), "Pf at most", "Bend", "Stray pieces, %", "Prior sensitivity"]
+    caption = "The upper limit of Pf comes from the count of failures alone, with 95 % confidence."
+    if not any(group.lower_tail for group in groups):
+        return Table(header[:2], [row[:2] for row in rows], caption) if rows else None
+    caption += (
+        " The other columns come from the recommended fit, with 90 % intervals. A bend above 0 "
+        "means a lower tail that is thinner than a Weibull's. Stray pieces are rare ones with "
+        "about half the strength of the 25th percentile. Prior sensitivity is the ratio of Pf "
+        "under a pessimistic prior to Pf under an optimistic one."
     )
-    header = ["Grade", "Pf at most", "Bend", "Strays, %", "Prior's say"]
-    return Table(header, rows, caption) if rows else None
-
-
-def describe_group(findings: Findings, group: GroupResult) -> str:
-    """Count a grade's pieces, and give its empirical percentile and its stress."""
-    text = (
-        f"{group.n:,} pieces: {group.n - group.n_censored:,} broke, {group.n_censored:,} survived."
-    )
-    if group.p05_empirical is not None:
-        text += f" Empirical 5th percentile {with_unit(findings, group.p05_empirical)}."
-    if group.stress is not None:
-        text += f" Failures seen below {with_unit(findings, group.stress)}: "
-        seen = group.observed_failures
-        text += "unknown, since it splits a class." if seen is None else f"{seen}."
-    return text
+    return Table(header, rows, caption)
 
 
 def _score(score: TailScore) -> str:
@@ -117,26 +79,42 @@ def _score(score: TailScore) -> str:
     return f"{score.difference:.1f} ± {score.difference_se:.1f}"
 
 
-def comparison(group: GroupResult, caption: str = "", wide: bool = False) -> Table:
-    """Return each model's answer, score and weight. A ``wide`` table has p05's interval too."""
-    rows = []
-    for name, answer in answers(group).items():
-        fit = group.fits.get(name)
-        rows.append(
-            [
-                name,
-                estimate(answer.p05) if wide else number(answer.p05.mean),
-                *_risk(answer),
-                _count(answer.predicted_failures, group.observed_failures),
-                _score(fit.tail_score) if fit else "",
-                (DASH if fit.excluded else f"{fit.weight:.2f}") if fit else "",
-            ]
-        )
-    header = ["Model", "p05", "Pf", "90 % interval", "β", "Predicted", "Tail score", "Weight"]
+def comparison(group: GroupResult, caption: str) -> Table:
+    """Return each model's answer, and last the recommended one."""
+    rows = [[name, estimate(one.p05), *risk(one)] for name, one in answers(group).items()]
+    header = ["Model", "p05 (90 %)", "Pf", "90 % interval", "β"]
     return Table(header, rows, caption, emphasized_rows=[len(group.fits)])
 
 
-def weibull_parameters(group: GroupResult, caption: str = "") -> Table | None:
+def scores(group: GroupResult) -> Table:
+    """Return each model's predicted failures, tail score and weight."""
+    seen = group.observed_failures
+    rows = [
+        [
+            name,
+            _count(fit.predicted_failures, seen),
+            _score(fit.tail_score),
+            DASH if fit.excluded else f"{fit.weight:.2f}",
+        ]
+        for name, fit in group.fits.items()
+    ]
+    caption = (
+        "The tail score says how well a fit predicts the weak pieces. The best score is shown, and "
+        "each other fit's difference from it, ± the standard error of that difference."
+    )
+    if seen is not None:
+        caption += f" Failures seen below the stress: {seen}.{_star_key(rows)}"
+    elif group.stress is not None:
+        caption += " The failures below the stress cannot be counted, since it splits a class."
+    return Table(["Model", "Predicted failures (90 %)", "Tail score", "Weight"], rows, caption)
+
+
+def _star_key(rows: Sequence[Sequence[str]]) -> str:
+    starred = any(cell.startswith("*") for row in rows for cell in row[1:])
+    return " A * marks an interval that does not hold the count seen." * starred
+
+
+def weibull_parameters(group: GroupResult) -> Table | None:
     """Return the Weibull posteriors beside the classical estimates."""
     rows = []
     for name, fit in group.fits.items():
@@ -146,25 +124,17 @@ def weibull_parameters(group: GroupResult, caption: str = "") -> Table | None:
                 row.append(estimate(fit.parameters[key]))
                 row += [number(by[key] if by else None, 4) for by in (fit.mle, fit.least_squares)]
             rows.append(row)
-    header = ["Model", "Breaks", "Cut", "Shape", "ML", "LS", "Scale", "ML", "LS"]
+    header = ["Model", "Failed", "Cut", "Shape", "ML", "LS", "Scale", "ML", "LS"]
+    caption = (
+        "Each Weibull fit's posterior mean and 90 % interval, beside maximum likelihood (ML) and "
+        "least squares on the probability plot (LS). Pieces above the cut are censored."
+    )
     return Table(header, rows, caption) if rows else None
 
 
 def other_parameters(group: GroupResult) -> dict[str, dict[str, Estimate]]:
     """Return the parameters of the models that `weibull_parameters` leaves out."""
     return {name: fit.parameters for name, fit in group.fits.items() if fit.family != "weibull"}
-
-
-def pf_by_model(findings: Findings, narrow: bool = False) -> Table:
-    """Return the mean Pf of every grade and model."""
-    groups = findings.assessment.groups
-    models = [m for m in findings.settings.models if any(m in group.fits for group in groups)]
-    rows = []
-    for group in groups:
-        pfs = (group.fits[m].pf if m in group.fits else None for m in models)
-        rows.append([group.name, *(pf_text(pf.mean if pf else None) for pf in pfs)])
-    header = [m.replace("@", "\n@").replace("-", "-\n") if narrow else m for m in models]
-    return Table(["Grade", *header], rows, "Mean Pf under each model.")
 
 
 def checks_by_model(checks: Sequence[Check], what: str = "") -> Table | None:
@@ -186,10 +156,10 @@ def checks_by_model(checks: Sequence[Check], what: str = "") -> Table | None:
         emphasized.append(len(rows))
         rows += [[f"seen, of {n}", *map(str, seen)], *predicted]
     caption = (
-        "Failures seen, and predicted by each model, below the empirical 5th percentile over each "
-        f"divisor{what}. * marks a 90 % interval that misses the count seen."
+        f"Failures below several stresses{what}: the count seen, and the mean and 90 % interval "
+        f"that each fit predicts. Here p05 is the empirical 5th percentile.{_star_key(rows)}"
     )
-    return Table(["Model", *(f"/ {d:g}" for d in divisors)], rows, caption, 1, emphasized)
+    return Table(["Model", *(f"p05 / {d:g}" for d in divisors)], rows, caption, 1, emphasized)
 
 
 def checks_by_grade(findings: Findings) -> Table | None:
@@ -203,10 +173,11 @@ def checks_by_grade(findings: Findings) -> Table | None:
             )
             rows.append([group.name, *cells])
     caption = (
-        "Failures seen below the empirical 5th percentile over each divisor, against the 90 % "
-        "interval that the recommendation predicts. * marks a count outside it."
+        "Failures below several stresses: the count seen, against the 90 % interval that the "
+        f"recommended fit predicts. Here p05 is the empirical 5th percentile.{_star_key(rows)}"
     )
-    return Table(["Grade", *(f"/ {d:g}" for d in divisors)], rows, caption) if rows else None
+    header = [noun(findings).title(), *(f"p05 / {d:g}" for d in divisors)]
+    return Table(header, rows, caption) if rows else None
 
 
 def load_checks(rows: Sequence[tuple[str, LoadCheck]], label: str, what: str = "") -> Table | None:
@@ -233,7 +204,7 @@ def load_checks_by_grade(findings: Findings) -> Table | None:
     """Return `load_checks` of the recommendation, for each grade."""
     groups = findings.assessment.groups
     rows = [(g.name, c) for g in groups for c in g.load_checks if c.model == RECOMMENDED]
-    return load_checks(rows, "Grade", ", by the recommendation")
+    return load_checks(rows, noun(findings).title(), ", by the recommended fit")
 
 
 def load_checks_by_model(checks: Sequence[LoadCheck], what: str = "") -> Table | None:

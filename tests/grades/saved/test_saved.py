@@ -130,7 +130,7 @@ def test_the_evidence_is_gathered_once_and_only_when_asked_for(tmp_path, monkeyp
     monkeypatch.setattr(findings, "gather_evidence", lambda *a: calls.append(a) or gather(*a))
     strengths = 50 * np.random.default_rng(1).weibull(4, 40)
     result = bt.analyze(strengths, models="weibull", draws=400)
-    assert "Answer" in repr(result)
+    assert "recommended fit" in repr(result)
     assert not calls
     stored = result.to_dict()["groups"][0]["evidence"]
     loaded = bt.load(result.save(tmp_path, report=False))

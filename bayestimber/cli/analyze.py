@@ -12,107 +12,107 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from bayestimber.cli import values
-from bayestimber.cli.options import AsJson, Out
 from bayestimber.errors import InputError
+from bayestimber.specs import flags
+from bayestimber.specs.flags import Text, Texts, bending, columns
 
 if TYPE_CHECKING:
     from bayestimber.data.dataset import Dataset
 
-
-_Text = str | None
-_Texts = list[str] | None
-
-
-def _option(metavar: str, text: str, default: Any = None) -> Any:
-    return typer.Option(default, metavar=metavar, help=text)
+_load, _time = flags.under("Stress and load"), flags.under("Monitoring over time")
+_models, _mill = flags.under("Models and priors"), flags.under("Grades of a mill run")
 
 
+@flags.with_flags(
+    flags.BENDING, flags.CENSORING, flags.READING, flags.SEED, flags.DRAWS, flags.OUTPUT
+)
 def analyze(
     context: typer.Context,
-    file: _Texts = typer.Argument(
+    file: Texts = typer.Argument(
         None,
         metavar="FILE",
-        help="Text tables or workbooks, or - for standard input. Without one, a simulated example.",
+        help="Text tables or workbooks, or - for standard input. Without a file, a simulated "
+        "example is used.",
     ),
-    strength: _Texts = _option(
+    strength: Texts = columns(
         "COL",
-        "The stress at which each piece broke, or which it survived. Repeat it if each column is a "
-        "grade.",
+        "The stress at which each piece failed, or which it survived. Repeat this option if each "
+        "grade has its own column.",
     ),
-    grade: _Texts = _option("COL", "A column that forms the groups. Repeatable."),
-    date: _Text = _option("COL", "A column of dates, which forms groups in order of time."),
-    period: _Text = _option("KIND", "month, quarter or year, for --date.  [default: month]"),
-    date_order: _Text = _option("ORDER", "dmy, mdy or ymd, for dates such as 03/04/2025."),
-    moe: _Text = _option("COL", "Stiffness, for the mill-run models."),
-    censored: _Text = _option("COL", "True where the piece survived."),
-    broken: _Text = _option("COL", "True where the piece broke."),
-    upper: _Text = _option("COL", "The piece broke between its strength and this."),
-    count: _Text = _option("COL", "How many pieces each row stands for."),
-    truncated_at: _Text = _option(
-        "X|COL", "The proof stress that the pieces had already survived."
+    grade: Texts = columns("COL", "The column that divides the pieces into grades. Repeatable."),
+    moe: Text = columns("COL", "The stiffness (MOE), which the mill-run models use."),
+    unit: Text = columns(
+        "LABEL", "The unit of strength. Only mixed units and loads are converted to it."
     ),
-    rounded_to: float | None = _option("STEP", "Fit each break as an interval of this width."),
-    where: _Texts = _option("COL=VALUE", "Keep only these rows. Repeatable."),
-    ignore: _Texts = _option("COL", "Never take this column unaided. Repeatable."),
-    missing: _Texts = _option("CODE", "Stands for a missing value, such as -999. Repeatable."),
-    drop_row: _Texts = _option("ROW", "Leave this row out. Repeatable."),
-    keep_row: _Texts = _option("ROW", "This row is a piece, not a summary. Repeatable."),
-    peak_load: _Text = _option("COL", "The total load at failure, from which MOR is computed."),
-    loading: _Text = _option("KIND", "third-point, four-point or centre."),
-    span: _Text = _option("SIZE", "A column, a number with its unit (1710mm), or depths (18h)."),
-    width: _Text = _option("SIZE", "The side across the load."),
-    depth: _Text = _option("SIZE", "The side along the load."),
-    load_spacing: _Text = _option("SIZE", "Between the two loads."),
-    shear_span: _Text = _option("SIZE", "From a support to the nearer load."),
-    density: _Text = _option("X|COL", "In kg/m3, for the size adjustment."),
-    unit: _Text = _option("LABEL", "The unit of strength. It converts only mixed units and loads."),
-    sheet: _Texts = _option("NAME", "A workbook's sheet, its number, or all. Repeatable."),
-    header: int | None = _option("ROW", "The header's row, or 0 for none."),
-    delimiter: _Text = _option("CHAR", "One character, or comma, semicolon, tab, space or none."),
-    decimal: _Text = _option("MARK", "The decimal mark: point or comma."),
-    encoding: _Text = _option("NAME", "Of a text file, such as cp1250."),
-    models: _Text = _option("NAME,NAME", "Such as weibull,weibull@20,pseudo-truncated."),
-    mill_run: bool = typer.Option(
-        False, "--mill-run", help="The file is a whole production run, so grade shares are yields."
+    divisor: float | None = _load(
+        "D",
+        "Find Pf at each grade's empirical 5th percentile / D. The default, 2.1, is the US factor "
+        "for load duration and safety.",
     ),
-    window: _Texts = _option(
+    stress: float | None = _load("X", "Find Pf at this stress in every grade."),
+    load: Text = _load(
+        "NAME:...",
+        "Find Pf under a random load, such as lognormal:cv=0.3,exceed=0.02 or "
+        "gumbel:mean=10,cv=0.3,periods=50.",
+    ),
+    strength_factor: float = _load(
+        "K", "Multiply strength by K when finding Pf, as for load duration.", 1.0
+    ),
+    models: Text = _models(
+        "NAME,NAME",
+        "The models to fit, such as weibull,weibull@20,lognormal. With @20, all but the weakest "
+        "20 % are censored.",
+    ),
+    prior: Texts = _models(
+        "QUANTITY=LO:HI", "Set a prior by its 90 % interval, such as cv=0.15:0.35. Repeatable."
+    ),
+    material: str = _models(
+        "lumber|other", "The material, which chooses the prior of the lower tail.", "lumber"
+    ),
+    date: Text = _time("COL", "Group the pieces by this column of dates."),
+    period: Text = _time("KIND", "Group the dates by month, quarter or year.  [default: month]"),
+    date_order: Text = _time("ORDER", "How to read a date such as 03/04/2025: dmy, mdy or ymd."),
+    baseline: Text = _time(
+        "GROUP", "Compare every period or grade with this one, and use its stress for all."
+    ),
+    claim: float | None = _time("X", "Test whether each group's 5th percentile reaches X."),
+    mill_run: bool = _mill(
+        None,
+        "The file is a mill run: all that a sawmill produced, with no grade left out. This adds "
+        "the mill-run models.",
+        False,
+        "--mill-run",
+    ),
+    window: Texts = _mill(
         "GRADE=LO:HI", "A grade's limits, as percentiles of its mill run. Repeatable."
     ),
-    grade_order: _Text = _option("A,B,C", "The grades from weakest to strongest."),
-    moe_limits: _Texts = _option(
-        "GRADE=LO:HI", "A machine grade's MOE limits; an empty end is open. Repeatable."
+    grade_order: Text = _mill("A,B,C", "The grades from weakest to strongest."),
+    moe_limits: Texts = _mill(
+        "GRADE=LO:HI", "The MOE limits of a machine grade. Either may be left out. Repeatable."
     ),
-    prior: _Texts = _option(
-        "QUANTITY=LO:HI", "A prior's 90 % interval, such as cv=0.15:0.35. Repeatable."
-    ),
-    material: str = _option("lumber|other", "What the prior of the lower tail is for.", "lumber"),
-    divisor: float | None = _option(
-        "D", "Pf is at the empirical 5th percentile / D.  [default: 2.1]"
-    ),
-    stress: float | None = _option("X", "Pf is at this stress in every grade."),
-    baseline: _Text = _option("GROUP", "Judge every group at this one's stress, and give changes."),
-    claim: float | None = _option("X", "Test that each group's 5th percentile reaches X."),
-    load: _Text = _option(
-        "LAW:...",
-        "A random load: lognormal:cv=0.3,exceed=0.02 or gumbel:mean=10,cv=0.3,periods=50.",
-    ),
-    strength_factor: float = _option("K", "Multiplies strength in Pf, as for load duration.", 1.0),
-    geometry: _Text = _option(
+    geometry: Text = bending(
         "KEY=MM,...",
-        "Adds EN 384's size adjustment to the characteristic values, as in "
+        "Adjust the characteristic values for size by EN 384, as in "
         "depth=100,span=1800,load_spacing=600. A value may be a column.",
     ),
-    seed: int = _option("N", "The same seed gives the same result.", 1),
-    sampler: str = _option(
-        "auto|nuts", "auto: importance sampling, or NUTS where that fails.", "auto"
+    density: Text = bending("X|COL", "The density in kg/m3, for the size adjustment."),
+    sampler: str = flags.fitting(
+        "auto|nuts", "auto uses importance sampling, and NUTS where that fails.", "auto"
     ),
-    draws: int | None = _option("N", "Posterior draws of each fit.  [default: 4000]"),
-    scheduler: _Text = _option("ADDRESS", "Fit the grades on this Dask scheduler."),
-    details: bool = typer.Option(False, "--details", help="Print every table of every grade."),
-    out: Out = None,
-    as_json: AsJson = False,
+    scheduler: Text = flags.fitting("ADDRESS", "Fit the grades on this Dask scheduler."),
+    **shared: Any,
 ) -> None:
-    """Fit each grade's strengths, and give its failure probability."""
+    """Fit each grade's strengths, and give its failure probability (Pf).
+
+    Examples
+    --------
+    Analyze the simulated example, and write a report:
+      bayestimber analyze --out results
+
+    Compare the grades in your own file at one stress:
+      bayestimber analyze tests.csv --strength MOR --grade Quality --stress 15
+    """
+    seed, draws, out, details = (shared[name] for name in ("seed", "draws", "out", "details"))
     fitting: dict[str, Any] = {
         "window": values.ranges("--window", "GRADE=LO:HI, such as 2=40:80", window or []),
         "moe_limits": values.ranges(
@@ -134,8 +134,7 @@ def analyze(
         "claim": claim,
     }
     layout = None if geometry is None else values.geometry(geometry)
-    # An option that can be repeated is an empty tuple when it is not given.
-    given = {name: value for name, value in context.params.items() if value not in (None, ())}
+    given = flags.given(context.params)
     if layout and isinstance(layout["depth"], str):
         if twice := [name for name in layout if name in given]:
             raise InputError(f"give {twice[0]} in --geometry or as its own option, not both")
@@ -160,7 +159,7 @@ def analyze(
             check_replaceable(out, ANALYSIS_FILES)
         demand["load"] = parse_load(load)
         Demand(**demand).check_reach(dataset)
-        bending = None if layout is None else BendingGeometry(**layout)
+        test = None if layout is None else BendingGeometry(**layout)
 
         from bayestimber.grades.analyze import analyze as analyze_dataset
         from bayestimber.grades.report.words import incomparable
@@ -173,10 +172,10 @@ def analyze(
     if moe is not None and not any(name.startswith("mill-run") for name in result.settings.models):
         note("Warning: --moe changed nothing, since only the mill-run models use it (--mill-run).")
     provenance = replace(result.provenance, command=_command(context))
-    result = replace(result, geometry=bending, provenance=provenance)
+    result = replace(result, geometry=test, provenance=provenance)
 
     try:
-        if as_json:
+        if shared["as_json"]:
             notes = (*dataset.notes, *result.settings.notes, incomparable(result))
             for text in filter(None, notes):
                 note(text)

@@ -6,11 +6,13 @@ import typer
 
 from bayestimber.cli.analyze import analyze
 from bayestimber.cli.examples import examples
+from bayestimber.cli.help import Command, Commands, help_texts
 from bayestimber.cli.run import run
 from bayestimber.cli.subject_command import as_command
 from bayestimber.subjects import KINDS
 
 app = typer.Typer(
+    cls=Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -18,12 +20,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-app.command()(analyze)
-for subject in KINDS.values():
-    if subject.command is not None:
-        app.command()(as_command(subject.part(subject.command)))
-app.command()(run)
-app.command()(examples)
+_SUBJECTS = [as_command(kind.part(kind.command)) for kind in KINDS.values() if kind.command]
+for command in (analyze, *_SUBJECTS, run, examples):
+    app.command(cls=Command, **help_texts(command))(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -34,11 +33,22 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """How likely is a piece of timber to break under a load, and how sure can we be?"""  # noqa: D400
+    """Estimate how likely a piece of timber is to fail under a load, and how sure we can be.
+
+    Examples
+    --------
+    Try the simulated example:
+      bayestimber analyze
+
+    Analyze your own file, and write a report:
+      bayestimber analyze tests.csv --strength MOR --grade Quality --out results
+    """
+
+
+app.callback(**help_texts(_options))(_options)

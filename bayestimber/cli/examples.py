@@ -13,6 +13,14 @@ def examples(
     """Copy the example model files and their data to a folder.
 
     Files that are already there are left as they are.
+
+    Examples
+    --------
+    Copy them to a new folder named demo:
+      bayestimber examples demo
+
+    Copy them to the current folder:
+      bayestimber examples .
     """
     from bayestimber.cli.printing import note
     from bayestimber.data.bundled import bundled_root

@@ -26,12 +26,12 @@ def note(text: str) -> None:
     print(encodable(text, sys.stderr.encoding), file=sys.stderr, flush=True)
 
 
-def print_outcome(outcome: "Outcome", as_json: bool, out: Path | None = None) -> None:
+def print_outcome(outcome: "Outcome", as_json: bool, out: Path | None, details: bool) -> None:
     """Print a result as tables or as JSON, and say where its report was written."""
     if as_json:
         sys.stdout.write(json_text(outcome.to_dict()))
     else:
-        print_document(outcome.to_brief())
+        print_document(outcome.to_document() if details else outcome.to_brief())
     sys.stdout.flush()
     if out is not None:
         note(f"Wrote {out / 'report.html'}")

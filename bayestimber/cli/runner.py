@@ -83,6 +83,7 @@ def check_out(folder: Path | None) -> None:
 def write_outcome(outcome: Outcome, context: Context) -> None:
     """Save to the run's output folder, if it has one. Its working files go in the same swap."""
     if context.out is not None:
+        context.progress("Writing the report", 0, 1)
         writers = {**outcome.writers(context.out, True), **dict.fromkeys(context.scratch, remove)}
         write_result(context.out, writers, outcome.input_hashes())
 

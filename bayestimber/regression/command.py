@@ -1,60 +1,62 @@
 """``bayestimber regress``."""
 
-from typing import Annotated, Any
+# ruff: noqa: B008 (Typer takes each option's description as its default)
+
+from typing import Any
 
 import typer
 
 from bayestimber._fronts import option
 from bayestimber.errors import InputError
+from bayestimber.specs import flags
+from bayestimber.specs.flags import Text, Texts
+
+_model, _new = flags.under("Model"), flags.under("Prediction")
+_limit = flags.under("Grading limit")
 
 
-def _flag(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
+@flags.with_flags(flags.CENSORING, flags.READING, flags.SEED, flags.DRAWS)
 def regress(
     context: Any,
-    file: Annotated[list[str], typer.Argument(metavar="FILE", help="The tested pieces.")],
-    formula: Annotated[str, _flag("TEXT", "Such as 'MOR ~ log(MOE) + max_knot + (1|mill)'.")],
-    family: Annotated[
-        str | None, _flag("NAME", "exponentiated-weibull (default), weibull, lognormal or normal.")
-    ] = None,
-    spread: Annotated[
-        str | None, _flag("TERMS", "Those of the spread: the formula's, or 1 for one shape.")
-    ] = None,
-    predict: Annotated[str | None, _flag("NEW", "A table of pieces to predict.")] = None,
-    stress: Annotated[float | None, _flag("X", "The stress at which Pf is wanted.")] = None,
-    compare: Annotated[
-        list[str] | None, _flag("MODEL", "Another formula or family to score. Repeatable.")
-    ] = None,
-    p05: Annotated[float | None, _flag("X", "Find the grading limit for this p05.")] = None,
-    pf: Annotated[float | None, _flag("P", "Or for this Pf at the stress.")] = None,
-    probability: Annotated[
-        float | None, _flag("P", "How sure the limit must be; by default 0.95.")
-    ] = None,
-    by: Annotated[str | None, _flag("NAME", "Limit the predicted median (default) or p05.")] = None,
-    broken: Annotated[str | None, _flag("COL", "True for a piece that broke.")] = None,
-    censored: Annotated[str | None, _flag("COL", "True for a piece that survived.")] = None,
-    upper: Annotated[str | None, _flag("COL", "The piece broke below this.")] = None,
-    count: Annotated[str | None, _flag("COL", "How many pieces a row stands for.")] = None,
-    truncated_at: Annotated[str | None, _flag("X|COL", "A proof stress already survived.")] = None,
-    rounded_to: Annotated[float | None, _flag("X", "The step of rounded strengths.")] = None,
-    unit: Annotated[str | None, _flag("UNIT", "The label of the strength's unit.")] = None,
-    where: Annotated[list[str] | None, _flag("COL=VALUE", "Rows to keep. Repeatable.")] = None,
-    ignore: Annotated[list[str] | None, _flag("COL", "Not the status. Repeatable.")] = None,
-    missing: Annotated[list[str] | None, _flag("CODE", "A missing value. Repeatable.")] = None,
-    drop_row: Annotated[list[str] | None, _flag("ROW", "A row to leave out. Repeatable.")] = None,
-    keep_row: Annotated[list[str] | None, _flag("ROW", "Not a summary. Repeatable.")] = None,
-    sheet: Annotated[list[str] | None, _flag("NAME", "A sheet, or all. Repeatable.")] = None,
-    header: Annotated[int | None, _flag("ROW", "The row of the header.")] = None,
-    delimiter: Annotated[str | None, _flag("CHAR", "What parts the cells.")] = None,
-    decimal: Annotated[str | None, _flag("MARK", "point or comma.")] = None,
-    encoding: Annotated[str | None, _flag("NAME", "Such as cp1250.")] = None,
-    draws: Annotated[int | None, _flag("N", "Posterior draws; by default 4000.")] = None,
-    seed: Annotated[int, _flag("N", "The same seed gives the same result.")] = 1,
+    file: list[str] = typer.Argument(metavar="FILE", help="The table of the tested pieces."),
+    formula: str = _model(
+        "TEXT", "The strength and its predictors, such as 'MOR ~ log(MOE) + (1|mill)'.", ...
+    ),
+    family: Text = _model(
+        "NAME",
+        "The distribution: exponentiated-weibull (the default), weibull, lognormal or normal.",
+    ),
+    spread: Text = _model(
+        "TERMS",
+        "The predictors of the scatter. The default is those of the formula, and 1 makes it the "
+        "same for all pieces.",
+    ),
+    compare: Texts = _model("MODEL", "Compare with another formula or family. Repeatable."),
+    predict: Text = _new("NEW", "Predict the strength of the pieces in this table."),
+    stress: float | None = _new("X", "Find the failure probability (Pf) at this stress."),
+    p05: float | None = _limit("X", "Find the grading limit that gives this 5th percentile."),
+    pf: float | None = _limit("P", "Find the grading limit that gives this Pf at --stress."),
+    probability: float | None = _limit(
+        "P", "The probability with which the limit must meet that target.  [default: 0.95]"
+    ),
+    by: Text = _limit("NAME", "Grade by each piece's predicted median (the default) or p05."),
+    unit: Text = flags.columns("UNIT", "The unit of strength, as a label."),
+    **shared: Any,
 ) -> Any:
-    """Predict each piece's strength from its stiffness, density, knots or size."""
-    given = {name: value for name, value in locals().items() if value not in (None, [], ())}
+    r"""Predict each piece's strength from its stiffness, density, knots or size.
+
+    Examples
+    --------
+    Fit simulated pieces that `bayestimber examples demo` has copied:
+      bayestimber regress demo/data/example_simulated_lamellae.csv \
+        --formula "MOR ~ log(MOE) + max_knot"
+
+    Find the Pf of new pieces at a stress of 15:
+      bayestimber regress demo/data/example_simulated_lamellae.csv \
+        --formula "MOR ~ log(MOE) + max_knot" --stress 15 \
+        --predict demo/data/example_simulated_new_lamellae.csv
+    """
+    given = flags.given(locals() | shared | {"shared": None})
     from bayestimber.regression.regress import answer
 
     grading: dict[str, Any] = {

@@ -1,11 +1,15 @@
 import json
 import os
+import re
+import shlex
 import subprocess
 import sys
 from importlib.metadata import version
 
 import pytest
+import typer
 
+from bayestimber.cli.app import app
 from bayestimber.data.bundled import bundled_root
 from tests import toy_kind
 from tests.terminal import interrupt
@@ -31,6 +35,27 @@ def test_help_loads_no_heavy_library(words):
     assert not loaded & {"numpy", "scipy", "pandas", "pymc", "matplotlib"}
     # Typer itself loads pydantic for a command's typed options.
     assert words or "pydantic" not in loaded
+
+
+@pytest.mark.parametrize("name", ["", *typer.main.get_command(app).commands])
+def test_help_groups_every_option_and_ends_with_two_examples(command, name):
+    commands = typer.main.get_command(app).commands
+    options, _, examples = command(*name.split(), "--help")[1].partition("\nExamples:\n")
+    if name:
+        assert "\nOptions:" not in options
+        assert options.partition("\nHelp:\n")[2].count("--") == 1
+        assert all(f"  {p.opts[0]} " in options for p in commands[name].params[1:])
+    lines = re.findall(r"^ +bayestimber (.*)", examples.replace("\\\n", ""), re.MULTILINE)
+    assert len(lines) == 2
+    for first, *words in map(shlex.split, lines):
+        commands[first].make_context(first, list(words))
+        for path in (word.removeprefix("demo/") for word in words if word.startswith("demo/")):
+            assert (bundled_root() / path).is_file()
+
+
+def test_details_of_a_model_file_print_its_whole_report(command):
+    model = bundled_root() / "models" / "analysis_proof_load.toml"
+    assert "Tail score" in command("run", model, "--details")[1]
 
 
 def test_version_and_usage(command):

@@ -59,8 +59,10 @@ def classify(
 ) -> Classification:
     """Give each grade's EN 338 class, the probability that it is met, and the ASTM bending value.
 
+    A strength class, such as C24, sets least values for bending strength, stiffness and density.
     The formulas follow secondary accounts of the European standards, for visually graded
-    softwood. Those of ASTM D1990 are recalled and unconfirmed. Neither is proof of compliance.
+    softwood. Those of ASTM D1990 were written from memory, and are unconfirmed. Neither result is
+    proof of compliance with a standard.
 
     Parameters
     ----------
@@ -69,18 +71,20 @@ def classify(
     strength, moe, density
         The columns of bending strength, stiffness and density. Each needs a unit.
     subsample
-        The column that says which source, such as a region or a mill, each piece stands for.
-        Without it each grade is one subsample, which EN 384 penalizes most.
+        The column that names each piece's source, such as a region or a mill. Without it each
+        grade is one subsample, and EN 384 then reduces its strength by 30 %.
     moisture
         The moisture content at the test in percent: a column's name, or one number.
     moe_unit, density_unit
-        For a header that has none: ``"GPa"``, ``"kg/m3"``. That of strength is ``unit``.
+        The units of stiffness and density, such as ``"GPa"`` and ``"kg/m3"``, if the headers
+        have none. The unit of strength is given as ``unit``.
     global_moe
-        The stiffness is from the deflection of the whole span, with no correction for shear.
+        True if stiffness was measured from the deflection of the whole span, with no correction
+        for shear.
     whole_density
-        The density is that of whole pieces, and not of clear slices cut from them.
+        True if density was measured on whole pieces, and not on knot-free slices cut from them.
     astm
-        Replaces recalled constants of ASTM D1990, as in ``{"depth_in": 3.5, "divisor": 2.1}``.
+        Your own values for constants of ASTM D1990, as in ``{"depth_in": 3.5, "divisor": 2.1}``.
     seed
         The same seed gives the same probabilities.
     grade, unit, depth, span, loading, load_spacing, shear_span, peak_load, width
@@ -91,13 +95,35 @@ def classify(
     Returns
     -------
     Classification
-        Its ``groups`` have ``strength_class``, ``governs`` and every step, and ``pieces`` has
-        the adjusted values. Read its ``warnings``.
+        Each of its ``groups`` has the ``strength_class``, the property that ``governs`` it, and
+        every step of the rule. ``pieces`` has the adjusted values. Read the ``warnings`` of the
+        result and of each group.
 
     Raises
     ------
     InputError
-        If a unit is missing or implausible, a value is missing, or a piece did not break.
+        If a unit is missing or implausible, a value is missing, or a piece was not tested to
+        failure.
+
+    Examples
+    --------
+    These are simulated tests of 150 pieces from three mills.
+
+    >>> import numpy as np
+    >>> import bayestimber as bt
+    >>> rng = np.random.default_rng(1)
+    >>> tests = {
+    ...     "MOR (MPa)": 50 * rng.weibull(4.5, 150),
+    ...     "MOE (GPa)": rng.normal(11.5, 1.9, 150),
+    ...     "density (kg/m3)": rng.normal(440, 40, 150),
+    ...     "mill": ["A", "B", "C"] * 50,
+    ... }
+    >>> layout = {"depth": "150 mm", "span": "18h", "loading": "third-point"}
+    >>> found = bt.classify(
+    ...     tests, moe="MOE", density="density", subsample="mill", moisture=12, **layout
+    ... )
+    >>> found.groups[0].strength_class, found.groups[0].governs
+    ('C24', 'strength')
     """
     options = dict(locals())
     for name in ("moe", "density"):
@@ -135,14 +161,15 @@ def classify(
 def _check_group(pieces: pd.DataFrame, where: str, columns: Mapping[str, list[str]]) -> None:
     if len(pieces) < _FEWEST_IN_GROUP:
         raise InputError(
-            f"{where} has {counted(len(pieces), 'piece')}, and a class needs {_FEWEST_IN_GROUP}. "
-            f"Leave it out with {option('where')}."
+            f"{where} has {counted(len(pieces), 'piece')}, and a class needs at least "
+            f"{_FEWEST_IN_GROUP}. Leave it out with {option('where')}."
         )
     for name, n in pieces["subsample"].value_counts().items():
         if n < _FEWEST_IN_SUBSAMPLE:
             raise InputError(
                 f"{where} has {counted(n, 'piece')} in subsample {quote(name)} of column "
-                f"{quote(columns['subsample'][0])}, and the rule needs {_FEWEST_IN_SUBSAMPLE}."
+                f"{quote(columns['subsample'][0])}, and the rule needs at least "
+                f"{_FEWEST_IN_SUBSAMPLE}. Join it to another subsample, or leave it out."
             )
     for role in rule.PROPERTIES:
         if pieces[role].nunique() == 1:
@@ -170,7 +197,7 @@ def _classified(
     if (fewest := min(each.n for each in subsamples)) < _USUAL_IN_SUBSAMPLE:
         warnings.append(
             f"a subsample has only {fewest} pieces, so the probabilities are rough. EN 384 asks "
-            f"for {_USUAL_IN_SUBSAMPLE} (recalled, unconfirmed)"
+            f"for {_USUAL_IN_SUBSAMPLE} (a figure from memory, and unconfirmed)"
         )
     warnings += [
         f"the rule gives {each.strength_class}, but the population probably does not meet it"

@@ -34,7 +34,9 @@ def run(spec: Spec, context: Context) -> Classification:
     files = [spec.data.file] if isinstance(spec.data.file, str) else spec.data.file
     options = spec.data.model_dump(exclude_none=True, exclude={"file"})
     for key in sorted(options.keys() - signature(classify).parameters.keys()):
-        raise InputError(f"data.{key}: a class needs the breaking strength of each single piece")
+        raise InputError(
+            f"data.{key} cannot be used here: a class needs the exact strength of each single piece"
+        )
     context.progress("Classifying", 0, 1)
     paths = [context.folder / file for file in files]
     found = classify(paths, astm=spec.astm, seed=spec.seed, **options)

@@ -33,14 +33,33 @@ _WORDS = dict(zip(PROPERTIES, ("strength", "stiffness", "density"), strict=True)
 _UNITS = dict(zip(PROPERTIES, ("MPa", "MPa", "kg/m³"), strict=True))
 _BASIS = (
     "The class follows secondary accounts of EN 384, EN 14358 and EN 338 (2016), for visually "
-    "graded softwood. The ASTM D1990 formulas are recalled and unconfirmed. Neither is proof of "
-    "compliance."
+    "graded softwood. The ASTM D1990 formulas were written from memory, and are unconfirmed. "
+    "Neither result is proof of compliance."
 )
 
 
 @dataclass(frozen=True)
 class GroupClass:
-    """One grade. ``strength_class`` is None below C14, and ``next_class`` is None above C50."""
+    """The class of one grade, with every step towards it.
+
+    Attributes
+    ----------
+    strength_class, next_class
+        The class that the rule gives, which is None below C14, and the one above it, which is
+        None for C50.
+    governs
+        The property that falls furthest short of the next class: "strength", "moe" or "density".
+    subsamples, characteristic
+        The rule's values for each subsample, and for the subsamples combined.
+    population
+        The posterior of the 5th percentiles of strength and density, and of the mean stiffness.
+    classes
+        The posterior probability that the population meets each nearby class.
+    larger_samples
+        The probability that the rule gives a higher class after more tests.
+    astm
+        The North American bending value.
+    """
 
     name: str
     n: int
@@ -98,7 +117,7 @@ class Classification(Outcome):
         """Return the report."""
         groups = [Section(_heading(group), _steps(self, group)) for group in self.groups]
         constants = [
-            [name, f"{value:g}", "recalled, unconfirmed" if value == usual else "given by the user"]
+            [name, f"{value:g}", "from memory, unconfirmed" if value == usual else "given by you"]
             for (name, value), usual in zip(
                 asdict(self.astm_constants).items(), asdict(Constants()).values(), strict=True
             )
@@ -174,23 +193,27 @@ def _steps(found: Classification, group: GroupClass) -> list[Block]:
         for each in group.subsamples
     ]
     statistics = ["n", "k_s", "mean ln f", "sd ln f", "mean ρ", "sd ρ", "f₀₅", "mean E", "ρ₀₅"]
+    kinds = ("5th percentile of", "mean", "5th percentile of")
     population = [
         [f"{kind} {_label(name)}", number(each.median), interval(each.lower, each.upper)]
-        for kind, (name, each) in zip(("p05", "mean", "p05"), group.population.items(), strict=True)
+        for kind, (name, each) in zip(kinds, group.population.items(), strict=True)
     ]
     return [
         Table(
             ["subsample", "moisture, %", "k_h", "k_l", *pairs],
             adjustments,
-            "Each piece is adjusted for size and moisture; these are the means",
+            "The means of each subsample, as tested and as adjusted for size and moisture. "
+            "Strength is divided by the depth factor k_h and the length factor k_l",
         ),
         Table(
             ["subsample", *statistics],
             subsamples,
-            "Each subsample's values of strength f, stiffness E and density ρ (EN 14358)",
+            "Each subsample's strength f, stiffness E and density ρ (EN 14358). f₀₅ and ρ₀₅ are "
+            "lower 75 % confidence limits of the 5th percentiles, k_s standard deviations below "
+            "the means of ln f and ρ",
         ),
         _combination(group),
-        Table(["property", "median", "90 % interval"], population, "The population's posterior"),
+        Table(["property", "median", "90 % interval"], population, "The population's properties"),
         Figure(
             partial(_draw, group),
             "The posterior probability that the population meets each class"
@@ -214,7 +237,8 @@ def _combination(group: GroupClass) -> Table:
     return Table(
         ["property", "weighted mean", "cap", "k_n", "allowance", "value", "class"],
         rows,
-        "The subsamples combined (EN 384): value = min(weighted mean, cap) × k_n / allowance",
+        "The subsamples combined (EN 384): value = min(weighted mean, cap) × k_n / allowance. The "
+        "weakest subsample sets the cap, and k_n is the penalty for fewer than five subsamples",
         emphasized_rows=[PROPERTIES.index(group.governs)],
     )
 
@@ -223,32 +247,34 @@ def _chance_tables(group: GroupClass) -> list[Block]:
     rows = [
         [
             each.strength_class,
-            " / ".join(f"{x:g}" for x in each.required.values()),
+            *(f"{x:g}" for x in each.required.values()),
             *map(_chance, [*each.by_property.values(), each.probability]),
         ]
         for each in group.classes
     ]
     own = [i for i, row in enumerate(rows) if row[0] == group.strength_class]
-    caption = "Probability that the sampled population meets each class, without the penalty k_n"
-    blocks: list[Block] = [
-        Table(["class", "values", *_WORDS.values(), "all three"], rows, caption, 2, own)
-    ]
+    caption = (
+        "The strength f and stiffness E (MPa) and density ρ (kg/m³) that each class requires, and "
+        "the probability P that the sampled population meets them, without the penalty k_n"
+    )
+    header = ["class", "f", "E", "ρ", *(f"P({word})" for word in _WORDS.values()), "P(all three)"]
+    blocks: list[Block] = [Table(header, rows, caption, 1, own)]
     if plans := [
         [str(each.subsamples), f"{each.n:,}", _chance(each.probability)]
         for each in group.larger_samples
     ]:
         caption = (
-            f"Chance that a larger sample earns {group.next_class} or better, if new pieces and "
-            "subsamples resemble these"
+            f"Probability that a larger sample earns {group.next_class} or better, if the new "
+            "pieces and subsamples resemble the tested ones"
         )
-        blocks.append(Table(["subsamples", "pieces in all", "chance"], plans, caption, 0))
+        blocks.append(Table(["subsamples", "pieces in all", "probability"], plans, caption, 0))
     return blocks
 
 
 def _astm_table(found: Classification) -> Table:
     to = found.astm_constants
     size = (
-        f"{to.depth_in:g} in deep on {to.span_in:g} in"
+        f"a depth of {to.depth_in:g} in on a span of {to.span_in:g} in"
         if found.size_adjusted
         else "the tested size"
     )
@@ -265,7 +291,9 @@ def _astm_table(found: Classification) -> Table:
     return Table(
         ["group", "rank", "tolerance limit, psi", "F_b, psi", "F_b, MPa", "mean E, psi"],
         rows,
-        f"Bending value at {to.moisture:g} % moisture, {size} (ASTM D1990: recalled, unconfirmed)",
+        f"The allowable bending stress F_b at {to.moisture:g} % moisture and {size} (ASTM D1990, "
+        "from memory and unconfirmed). The tolerance limit is the adjusted strength of the given "
+        f"rank, counted from the weakest piece, and F_b is that limit divided by {to.divisor:g}",
     )
 
 
@@ -283,12 +311,13 @@ def _draw(group: GroupClass, ax: "Axes") -> None:
 
 
 _ASTM_METHOD = (
-    "A strength S above mor_threshold_psi gains (S − mor_threshold_psi)(u − moisture)/"
-    "(mor_moisture − u), where u is the piece's moisture content, at most wettest. If sizes are "
-    "given, it is then multiplied by (depth/depth_in)^depth_exponent and "
-    "(span/span_in)^span_exponent. The tolerance limit is the adjusted strength of the stated "
-    "rank, which lies below the 5th percentile with 75 % confidence, and F_b is that limit over "
-    "the divisor. Stiffness is proportional to moe_intercept − moe_slope·u."
+    "The names in these formulas are the constants in the table below. Let u be the piece's "
+    "moisture content, or the constant wettest if that is lower. A strength S above "
+    "mor_threshold_psi gains (S − mor_threshold_psi)(u − moisture)/(mor_moisture − u). If sizes "
+    "are given, the strength is then multiplied by (depth/depth_in)^depth_exponent and "
+    "(span/span_in)^span_exponent. The rank is chosen so that the tolerance limit lies below the "
+    "5th percentile with 75 % confidence. Stiffness is taken to be proportional to "
+    "moe_intercept − moe_slope·u."
 )
 
 
@@ -299,14 +328,14 @@ def _method(found: Classification) -> list[str]:
         "moisture content u, at most 18 %, stiffness is multiplied by 1 + 0.01(u − 12) and density "
         "by 1 − 0.005(u − 12). "
         + (
-            "Stiffness is the global modulus, and then becomes 1.3E − 2690 MPa. "
+            "Stiffness E is the global modulus, and is then corrected to 1.3E − 2690 MPa. "
             if found.global_moe
             else "Stiffness is taken to be free of shear. "
         )
         + (
             "Density is that of whole pieces, and is divided by 1.05. "
             if found.whole_density
-            else "Density is taken to be that of clear slices. "
+            else "Density is taken to be that of knot-free slices. "
         )
         + "A saved result has every piece's values in pieces.csv.",
         "In a subsample, f₀₅ = exp(mean − k_s·sd) of ln f and ρ₀₅ = mean − k_s·sd. The sd is at "
@@ -321,5 +350,5 @@ def _method(found: Classification) -> list[str]:
         "density are normal.",
         "A larger sample keeps the tested pieces, and adds pieces predicted from them by the "
         "Bayesian bootstrap. A new subsample has the average size and resembles one of the tested "
-        "ones, so the chance is too high if new sources vary more.",
+        "ones, so the probability is too high if new sources vary more.",
     ]

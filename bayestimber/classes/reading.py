@@ -105,10 +105,10 @@ def moisture_doubts(
 ) -> list[str]:
     """Say how many pieces lie outside the range of a standard's moisture adjustment."""
     return [
-        f"{standard}'s moisture adjustment {what} %, for {counted(int(outside.sum()), 'piece')}."
+        f"For {counted(int(outside.sum()), 'piece')}, {standard}'s moisture adjustment {what}."
         for outside, what in (
-            (moisture < driest, f"is extrapolated below {driest:g}"),
-            (moisture > wettest, f"takes a higher moisture content as {wettest:g}"),
+            (moisture < driest, f"is extrapolated below {driest:g} %"),
+            (moisture > wettest, f"uses {wettest:g} % in place of a higher moisture content"),
         )
         if outside.any()
     ]
@@ -128,7 +128,7 @@ def _stated_moisture(given: Any) -> float | None:
 def _moistures(records: Records) -> Floats:
     values, (least, most) = records.numbers("moisture")[0], _MOISTURES
     unreal = (values < least) | (values > most)
-    records.column("moisture").refuse(unreal, "is no moisture content in percent, such as 12.")
+    records.column("moisture").refuse(unreal, "is not a moisture content in percent, such as 12.")
     return values
 
 
@@ -137,7 +137,7 @@ def _refuse_survivors(records: Records) -> None:
     unknown = np.zeros(strength.rows.size, dtype=bool)
     for name, rows in records.rows.items():
         unknown[rows] = ~records.dataset.groups[name].broke
-    strength.refuse(unknown, "is only a limit, and the rule needs every piece's breaking strength.")
+    strength.refuse(unknown, "is only a limit, and a class needs every piece's exact strength.")
 
 
 def _strength(part: Pieces, options: Mapping[str, Any]) -> Floats:

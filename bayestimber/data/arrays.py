@@ -29,19 +29,19 @@ def sample_from_arrays(
     Parameters
     ----------
     values
-        The stress at which each piece broke, or which it survived. None may be missing. A
+        The stress at which each piece failed, or which it survived. No value may be missing. A
         `scipy.stats.CensoredData` brings its own censoring.
     censored
-        True or 1 where the piece survived, or words such as "broke" and "survived".
+        True or 1 where the piece survived, or words such as "failed" and "survived".
     upper
-        The piece broke between ``values`` (which may then be 0) and this. It equals the value
-        for an exact break, and is infinite for a survivor.
+        An upper limit: the piece failed between ``values`` (which may then be 0) and this. It
+        equals the value if the strength is known exactly, and is infinite for a survivor.
     count
         How many pieces each entry stands for. Entries with none are left out.
     truncated_at
         The proof stress that the pieces had survived: one number, or one for each.
     rounded_to
-        Treat each break as an interval of this width around its value.
+        Treat each failure stress as an interval of this width around its value.
 
     Raises
     ------

@@ -53,8 +53,8 @@ def convert_loads(pieces: Pieces) -> None:
     median = np.median(pieces.measured.values * pieces.to_mpa)
     if median < 2 or median > 400:
         pieces.warnings.append(
-            f"{table.source}: the median strength comes to {median:.3g} MPa, which is no timber's. "
-            "Check the units of the load and the sizes."
+            f"{table.source}: the median strength comes to {median:.3g} MPa, which is not "
+            "plausible for timber. Check the units of the load and the sizes."
         )
 
 
@@ -63,7 +63,7 @@ def add_sizes(pieces: Pieces) -> None:
     pieces.notes.append(f"EN 384's size adjustment uses {_read_sizes(pieces, for_load=False)}.")
     if "width" in pieces.sizes:
         raise InputError(
-            f"{pieces.table.source}: {option('width')} serves to turn a load into a strength, but "
+            f"{pieces.table.source}: {option('width')} is used to turn a load into a strength, but "
             f"column {quote(pieces['strength'].name)} has no unit of force. Name the load with "
             f"{option('peak_load')}."
         )
@@ -173,7 +173,7 @@ def _check_sizes(pieces: Pieces) -> None:
     width = lengths.get("width", depth)
     unreal = (depth < _LEAST_DEPTH_MM) | (span <= depth) | (span > _MOST_DEPTHS * depth)
     for bad, problem in (
-        (unreal | (width < 1) | (width > span), "are no bending test of timber. Check the units"),
+        (unreal | (width < 1) | (width > span), "are not plausible for timber. Check the units"),
         ((spacing < 0) | (spacing >= span), "put a load outside the span"),
     ):
         for row in np.flatnonzero(bad)[:1].tolist():

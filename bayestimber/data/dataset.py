@@ -19,7 +19,7 @@ class Dataset:
     source
         The file's name, or a description of where else the table came from.
     sha256
-        The hash of the input; of several files, their hashes parted by spaces.
+        The hash of the input. For several files, it holds their hashes separated by spaces.
     columns
         The column used for each role, such as ``{"strength": ["MOR"], "grade": ["Quality"]}``.
     unit
@@ -29,15 +29,16 @@ class Dataset:
     notes
         What the reader decided or left out.
     warnings
-        Reasons to doubt the data.
+        Possible faults in the data, which you should check.
     sizes
-        For each group, such of ``depth``, ``span``, ``load_spacing`` (in mm) and ``density`` as
-        were read: one value, or one for each record.
+        For each group, the ``depth``, ``span``, ``load_spacing`` (in mm) and ``density``, if
+        they were read. Each is one value, or one value for each record.
     places
-        For each group, where its 100 weakest broken records stand in the input, by their index
-        in the sample: "row 12", with the file, sheet or column if there are several.
+        For each group, where its 100 weakest failures are in the input. The key is the index in
+        the sample, and the value is a text such as "row 12", which also names the file, sheet
+        or column if there are several.
     periods
-        The month, quarter or year of each group that a column of dates formed.
+        The month, quarter or year of each group, if the groups were formed from dates.
     """
 
     groups: Mapping[str, Sample]

@@ -17,12 +17,24 @@ GRADES = ("1-low", "2-middle", "3-high")
 
 
 def example() -> Dataset:
-    """Return the bundled example: 1,500 simulated pieces in three grades, in MPa, with MOE.
+    """Return the bundled example: 1,500 simulated bending tests in three grades.
+
+    The pieces form a mill run, which is all that a sawmill produces before it is sorted into
+    grades. Each has a strength in MPa and a stiffness (MOE) in GPa.
 
     Returns
     -------
     Dataset
-        As `read` returns it.
+        The tests by grade, as `read` returns them.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> data = bt.example()
+    >>> {grade: sample.n for grade, sample in data.groups.items()}
+    {'1-low': 599, '2-middle': 595, '3-high': 306}
+    >>> data.unit, data.simulated
+    ('MPa', True)
     """
     return read(bundled_root() / "data" / EXAMPLE_FILE, moe="MOE_GPa")
 
@@ -57,7 +69,7 @@ def simulate_mill_run(
     rho_grade_mor, rho_grade_moe, rho_moe_mor
         The correlations of the copula.
     cuts
-        The two percentiles of the grading variable that part the three grades.
+        The two percentiles of the grading variable that separate the three grades.
     seed
         The same seed gives the same table.
 

@@ -81,7 +81,7 @@ def join(parts: Sequence[Pieces], selected: Sequence[str]) -> Records:
         moe = _joined(parts, [part["moe"] for part in parts])
         warnings += scale_warnings(moe, sample.moe, np.zeros_like(sample.survived), rows)
     if sample.n_censored == sample.n:
-        warnings.append("No piece broke. Check that the status is not read the wrong way round.")
+        warnings.append("No piece failed. Check that the status is not read the wrong way round.")
     dataset = Dataset(
         groups={name: sample.select(own) for name, own in rows.items()},
         source=_source(parts),
@@ -141,7 +141,10 @@ def _common_unit(parts: Sequence[Pieces], notes: list[str], warnings: list[str])
     if bare := [quote(part.table.title) for part in parts if not part.units]:
         warnings.append(f"No unit is given in {listing(bare)}, so it is taken to be {unit}.")
     if asked and not same_unit(asked, unit):
-        warnings.append(f"The table says {unit}, but {option('unit', asked)} converts nothing.")
+        warnings.append(
+            f"The table is in {unit}. {option('unit', asked)} changes only the label, and the "
+            "numbers are not converted."
+        )
     return unit
 
 
@@ -236,7 +239,7 @@ def _used_columns(parts: Sequence[Pieces], grades: list[list[Column]]) -> dict[s
 
 
 def _describe(columns: Mapping[str, list[Column]], sample: Sample, groups: int) -> str:
-    """Say which columns were used, and how many pieces broke and survived."""
+    """Say which columns were used, and how many pieces failed and survived."""
     parts = []
     for role in filter(_TITLES.get, columns):
         named = [f"the name of each {x.name}" if x.is_tag else quote(x.name) for x in columns[role]]
@@ -244,14 +247,15 @@ def _describe(columns: Mapping[str, list[Column]], sample: Sample, groups: int) 
         if role == ("date" if "date" in columns else "grade"):
             part += f" ({counted(groups, 'group')})"
         if role in ("censored", "broken") and columns[role][0].has_flags:
-            part += f" (true or 1: {'survived' if role == 'censored' else 'broke'})"
+            part += f" (true or 1: {'survived' if role == 'censored' else 'failed'})"
         parts.append(part)
     if "grade" not in columns:
         parts.append("no grade")
     within = int(sample.count[sample.bracketed].sum())
-    broke = f"{sample.n_broken:,} broke" + (f" ({within:,} within an interval)" if within else "")
+    failed = f"{sample.n_broken:,} tested to failure"
+    failed += f" ({within:,} known only within an interval)" if within else ""
     return (
-        f"Read {', '.join(parts)}. {counted(sample.n, 'piece')}: {broke}, "
+        f"Read {', '.join(parts)}. {counted(sample.n, 'piece')}: {failed}, "
         f"{sample.n_censored:,} survived."
     )
 
@@ -262,7 +266,7 @@ def _option_notes(part: Pieces, sample: Sample) -> list[str]:
     if proof := part.request.proof:
         notes.append(f"Every piece had survived a proof stress of {float(proof):g}.")
     if step := part.request.rounded_to:
-        notes.append(f"Each break is taken as an interval of width {float(step):g}.")
+        notes.append(f"Each failure stress is taken as an interval of width {float(step):g}.")
     if empty := int((sample.count == 0).sum()):
         notes.append(f"Left out {counted(empty, 'row')} with a count of 0.")
     if "moe" in part.places and (missing := int(np.isnan(sample.moe).sum())):

@@ -82,7 +82,7 @@ def find_pieces(table: Table, request: Request) -> Pieces:
             pieces.table = pieces.table.swapped(column, column.blanked(coded))
             cells = counted(int(coded.sum()), "cell")
             pieces.notes.append(
-                f"In column {quote(column.name)}, {option('missing')} applies to {cells}."
+                f"In column {quote(column.name)}, {option('missing')} marks {cells} as missing."
             )
     strength = pieces["strength"]
     pieces.table = pieces.table.swapped(strength, strength.without_unit(NEWTONS))
@@ -190,7 +190,7 @@ def _assign_status(pieces: Pieces) -> None:
             if roles.named_like(reverse, [named]) and named.has_flags:
                 pieces.warnings.append(
                     f"Column {quote(named.name)} is given to {option(role)}, but its name suggests "
-                    f"{option(reverse)}. Check the counts of breaks and survivors."
+                    f"{option(reverse)}. Check the counts of failures and survivors."
                 )
             return
     choice, doubts = roles.find_status(pieces.free)
@@ -206,7 +206,7 @@ def _assign_status(pieces: Pieces) -> None:
     if "upper" not in pieces.places:
         column.refuse(
             (column.statuses == Status.BLANK) & (pieces.measured.bound == 0),
-            "does not say whether the piece broke. Fill in the column, select rows with "
-            f"{option('where')}, or give {option('ignore', column.name)} if every piece broke.",
+            "does not say whether the piece failed. Fill in the column, select rows with "
+            f"{option('where')}, or give {option('ignore', column.name)} if every piece failed.",
         )
     pieces.assign("censored" if true_means_survived else "broken", column)

@@ -58,9 +58,10 @@ def read(
     period: str | None = None,
     date_order: str | None = None,
 ) -> Dataset:
-    """Read test results, and split them by grade.
+    """Read a table of test results, check it, and split it by grade.
 
-    Columns are given by name, in any letter case, or by number from 1.
+    The table has one row for each piece. Columns with usual names are found automatically. Give
+    any other column by its name, in any letter case, or by its number counted from 1.
 
     Parameters
     ----------
@@ -69,33 +70,36 @@ def read(
         them, a DataFrame, a dict of columns, one array of strengths, or a
         `scipy.stats.CensoredData`.
     strength
-        The stress at which each piece broke, or which it survived; ">40" is a survivor and "<30"
-        broke below 30. Found unaided under a usual name, such as MOR. Of several columns, each is
-        a grade.
+        The column of the stress at which each piece failed, or which it survived. A cell ">40"
+        is a piece that survived 40, and "<30" is one that failed below 30. A column with a usual
+        name, such as MOR, is found automatically. If you give several columns, each is a grade.
     grade
-        One or several columns that form the groups. Found unaided under a usual name, such as
-        grade; ``[]`` pools all rows. Without such a column, each file, sheet or titled block is
-        a grade; "file", "sheet" and "block" can also be named as columns.
+        One or several columns that form the groups; ``[]`` pools all rows. A column with a usual
+        name, such as grade, is found automatically. Without such a column, each file, sheet or
+        titled block is a grade. You can also name "file", "sheet" and "block" as columns.
     moe
-        Stiffness. Read only when named.
+        The column of stiffness (the modulus of elasticity). It is read only if you name it.
     censored, broken
-        The status column: true for a piece that survived, or for one that broke. Words such as
-        "broke" mean what they say under either. A plain status column is found unaided.
+        The status column. Give it as ``censored`` if true or 1 marks a piece that survived, and
+        as ``broken`` if it marks one that failed. Words such as "failed" and "survived" keep
+        their meaning under either. An unambiguous status column is found automatically.
     upper
-        The piece broke between ``strength`` (which may then be 0) and this column.
+        A column of upper limits: the piece failed between ``strength`` (which may then be 0)
+        and this value.
     count
-        How many pieces each row stands for.
+        The column that says how many pieces each row stands for.
     truncated_at
-        The proof stress that every piece had survived: a number, or the name of a column.
+        The stress of an earlier proof load, which every piece in the table had survived. It is a
+        number, or the name of a column.
     rounded_to
-        Treat each break as an interval of this width around its value.
+        Treat each failure stress as an interval of this width around its value.
     where
         The rows to keep: ``{"Group": "R100"}``, ``{"Mill": [1, 2]}`` or ``["Group=R100"]``.
     ignore
-        Columns that must not be taken unaided for the strength, grade or status.
+        Columns that must not be chosen automatically as the strength, grade or status.
     unit
-        The label of the strength unit; by default the one in the file. It converts only where
-        the data have several units, or the strengths are computed from loads.
+        The unit of strength, by default the one in the file. It is only a label, unless the data
+        have several units or the strengths are computed from loads. Then they are converted.
     sheet
         A workbook's sheet, by name or by number from 1; a list of them; or "all".
     header
@@ -105,23 +109,26 @@ def read(
     decimal
         The decimal mark: "point" or "comma" ("." or ",").
     encoding
-        Such as "cp1250".
+        The encoding of a text file, such as "cp1250".
     missing
         Codes that stand for a missing strength or stiffness, such as -999.
     drop_row, keep_row
-        Rows to leave out, and rows that are pieces although they look like summaries: a row's
-        number, or ``"C24:12"`` for row 12 of the file or sheet C24.
+        Rows to leave out, and rows to keep although they look like a mean or another summary.
+        Give a row's number, or ``"C24:12"`` for row 12 of the file or sheet C24.
     peak_load
-        In place of ``strength``, the total load at failure, from which MOR is computed. Its unit
-        is that of the header, or follows the name: ``"Fmax kN"``.
+        The column of the total load at failure, from which the bending strength is computed.
+        Give it in place of ``strength``. If its header has no unit, add one: ``"Fmax kN"``.
     loading
-        "third-point", "centre", or "four-point" with ``load_spacing`` or ``shear_span``.
+        Where the load acted: "third-point", "centre" or "four-point". The last also needs
+        ``load_spacing`` or ``shear_span``.
     span, width, depth
-        Each a column, a number with its unit (``"45 mm"``), or a multiple of the depth
-        (``"18h"``). Found unaided under these names. With a strength in place of a load they
-        serve EN 384's size adjustment, and are in mm unless they have a unit.
+        The sizes of the test. Each is a column, a number with its unit (``"45 mm"``), or a
+        multiple of the depth (``"18h"``). Columns with these names are found automatically. If
+        the table holds strengths and not loads, the span and depth are used for EN 384's size
+        adjustment, and are in mm unless they have a unit.
     load_spacing, shear_span
-        Likewise, the distance between the two loads, or from a support to the nearer load.
+        The distance between the two loads, or from a support to the nearer load. It is given
+        like the other sizes.
     density
         A column or a number, in kg/m³, for the size adjustment.
     date, period
@@ -139,6 +146,19 @@ def read(
     ------
     InputError
         If the table cannot be used, or can be read in two ways.
+
+    Examples
+    --------
+    The source is usually a file, as in ``bt.read("tests.xlsx")``. Here it is a dict of columns,
+    in which one piece survived a stress of 40 MPa.
+
+    >>> import bayestimber as bt
+    >>> table = {"Grade": ["C24", "C24", "C30"], "MOR (MPa)": [45.2, ">40", 52.8]}
+    >>> data = bt.read(table)
+    >>> list(data.groups), data.unit
+    (['C24', 'C30'], 'MPa')
+    >>> data.groups["C24"].n, data.groups["C24"].n_censored
+    (2, 1)
     """
     return read_records(source, locals()).dataset
 

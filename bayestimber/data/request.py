@@ -22,7 +22,7 @@ _ROLES = (
 _SIZES = ("span", "width", "depth", "density", "load_spacing", "shear_span")
 _OF_THE_FILE = ("sheet", "header", "delimiter", "decimal", "encoding")
 _EXCLUSIVE = {
-    ("censored", "broken"): ": one is the other's reverse",
+    ("censored", "broken"): ": each is the opposite of the other",
     ("strength", "peak_load"): "",
     ("load_spacing", "shear_span"): "",
 }
@@ -141,5 +141,7 @@ def _loading(given: Mapping[str, Any]) -> str | None:
             f"at the thirds of the span, give {option('loading', 'third-point')}."
         )
     if name != "four-point" and place:
-        raise InputError(f"{option('loading', name)} fixes the place of the load, so drop {place}.")
+        raise InputError(
+            f"{option('loading', name)} already says where the load acts, so leave out {place}."
+        )
     return name

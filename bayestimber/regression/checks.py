@@ -130,8 +130,9 @@ def calibration_doubts(table: pd.DataFrame) -> list[str]:
             ]
             if places:
                 doubts.append(
-                    f"The predicted {100 * p:g} % strength is too {word}. Below it are "
-                    f"{listing(places, 4)}. Compare other families, splines or terms of the spread."
+                    f"The predicted {100 * p:g} % quantile of strength is too {word}: the share of "
+                    f"pieces below it is {listing(places, 4)}. Try another family, a spline, or "
+                    "other terms for the spread."
                 )
     return doubts
 
@@ -147,8 +148,8 @@ def fit_doubts(fitted: Fitted) -> list[str]:
         )
     doubts += [*_collinear(fitted), *_leaking(fitted)]
     doubts += [
-        f"(1|{term}) has only {len(groups)} groups, so the prior decides much of their sd, and of "
-        "a prediction for a new one."
+        f"(1|{term}) has only {len(groups)} groups, so their sd, and any prediction for a new "
+        "group, depend much on the prior."
         for term, groups in fitted.design.groups.items()
         if len(groups) < _FEW_GROUPS
     ]
@@ -163,7 +164,7 @@ def _collinear(fitted: Fitted) -> Iterator[str]:
             yield (
                 "These terms are exactly collinear with earlier ones, and are left out: "
                 f"{listing([formula.label(name) for name in terms.repeated])}. Predictions hold "
-                "only for pieces in which the same relation does."
+                "only for pieces whose covariates are related in the same way."
             )
         # A power, spline or interaction is bound to resemble the other terms of its columns.
         columns = [set(formula.columns_in(name)) for name in terms.names]
@@ -177,8 +178,8 @@ def _collinear(fitted: Fitted) -> Iterator[str]:
         if inflated:
             yield (
                 "These terms are nearly collinear, with the variance inflation in brackets: "
-                f"{listing(inflated)}. Their separate effects are poorly known, and so is a piece "
-                "that combines them in a new way."
+                f"{listing(inflated)}. Their separate effects are poorly known, and so is the "
+                "strength of a piece that combines them in a new way."
             )
 
 
@@ -192,13 +193,14 @@ def _leaking(fitted: Fitted) -> Iterator[str]:
         for name in fitted.design.formula.covariates
         if name not in fitted.design.categories
     }
-    for name, values in (candidates | {"The terms' combination": together}).items():
+    for name, values in (candidates | {"The linear predictor": together}).items():
         ranks = pd.Series(values[broke]).rank()
         if min(ranks.std(), strength.std()) > 0 and (
             abs(correlation := ranks.corr(strength)) > _LEAKING_CORRELATION
         ):
             yield (
-                f"{name} all but equals the strength (rank correlation {correlation:.3f}). If it "
-                "comes from the test itself, as a peak load does, it cannot predict a new piece."
+                f"{name} follows the strength almost exactly (rank correlation {correlation:.3f}). "
+                "If it comes from the test itself, as a peak load does, it cannot predict a new "
+                "piece."
             )
             return

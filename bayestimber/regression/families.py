@@ -100,8 +100,8 @@ FAMILIES = {
         _exponentiated,
         {
             "location": "the log of the 90th percentile",
-            "spread": "roughly the log of the width of log strength",
-            "tail": "the log of the power, which is 0 for a Weibull law",
+            "spread": "roughly the log of the scatter of log strength",
+            "tail": "the log of the power to which the Weibull CDF is raised (0 for a Weibull)",
         },
     ),
     "weibull": Family(

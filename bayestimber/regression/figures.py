@@ -36,7 +36,7 @@ def draw_effect(fitted: Fitted, name: str, ax: "Axes") -> None:
     ax.fill_between(x, p05, p95, color=blue, alpha=0.15, lw=0, label="5 to 95 %")
     ax.fill_between(x, p25, p75, color=blue, alpha=0.3, lw=0, label="25 to 75 %")
     strength, survived = _moved(fitted, name, shown), fitted.sample.survived[shown]
-    for own, marker, label in ((~survived, ".", "broke"), (survived, "^", "survived")):
+    for own, marker, label in ((~survived, ".", "failed"), (survived, "^", "survived")):
         if own.any():
             style = {"color": "0.25", "alpha": 0.5, "markeredgewidth": 0, "markersize": 4}
             ax.plot(places[own], strength[own], marker, label=label, **style)  # type: ignore[arg-type]

@@ -30,12 +30,13 @@ class Requirement:
 
 @dataclass(frozen=True)
 class GradingLimit:
-    """Accept the pieces whose prediction ``requirement.by`` is at least ``limit``.
+    """A grading rule: accept a piece if its predicted strength is at least ``limit``.
 
     Attributes
     ----------
     requirement
-        What was asked. A 5th percentile is a ``stress`` with a ``pf`` of 0.05.
+        What the accepted pieces must meet. A 5th percentile is held as a ``stress`` with a ``pf``
+        of 0.05, and ``by`` says whether the limit is on the predicted median or 5th percentile.
     limit
         The lowest limit that meets the requirement, or None if none does.
     pieces, accepted
@@ -45,7 +46,7 @@ class GradingLimit:
     pf
         The posterior of the share of the accepted production that is weaker than the stress.
     warnings
-        Reasons to doubt the limit.
+        Why the limit may be unreliable, if there is any reason.
     """
 
     requirement: Requirement

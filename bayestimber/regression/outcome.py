@@ -44,7 +44,7 @@ class Regression(Outcome):
     left_out
         Every row that was left out for a missing covariate.
     comparison, grading, predictions, stress
-        What a command or a model file asked for; otherwise None.
+        The further results that a command or a model file asked for. Otherwise they are None.
     """
 
     kind = "regression"
@@ -72,7 +72,7 @@ class Regression(Outcome):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Reasons to doubt the data or the fit."""
+        """Possible faults in the data or the fit, which you should check."""
         return (*self.doubts, *checks.calibration_doubts(self.calibration))
 
     @property
@@ -102,8 +102,9 @@ class Regression(Outcome):
     def effects(self) -> pd.DataFrame:
         """Return the percent change in the typical piece's median and p05 along each covariate.
 
-        A number goes from its lower quartile to its upper one, and a category from the first to
-        each other one.
+        The typical piece has the median of each numeric covariate and the commonest category of
+        each other one. A numeric covariate is changed from its lower quartile to its upper one,
+        and a categorical one from its first category to each of the others.
         """
         return effects.effect_table(self.fitted)
 
@@ -114,7 +115,7 @@ class Regression(Outcome):
         ----------
         new
             A file or a DataFrame with the formula's covariates. A piece whose group was not
-            tested, or is not given, is from a new group.
+            tested, or is not given, is taken to come from a new group.
         stress
             The stress at which to give each piece's failure probability.
 
@@ -163,7 +164,8 @@ class Regression(Outcome):
         Parameters
         ----------
         **covariates
-            A value for each of the formula's columns. A group that is left out is a new one.
+            A value for each of the formula's columns. If you leave out the column of a group
+            term, the piece is taken to come from a new group.
 
         Returns
         -------
@@ -195,8 +197,9 @@ class Regression(Outcome):
         Returns
         -------
         pandas.DataFrame
-            Each model's ``elpd``, its ``difference`` from the best, and that one's ``se``; the
-            same for the lower tail; and the number of pieces whose score is ``unreliable``.
+            Each model's score (``elpd``), its ``difference`` from the best, and the standard
+            error of that difference (``se``). The columns that start with ``tail_`` score only
+            the lower tail, and ``unreliable`` counts the pieces whose score cannot be trusted.
         """
         if not all(isinstance(other, Regression) for other in others):
             raise InputError("compare takes the results of bayestimber.regress, one by one.")
@@ -219,13 +222,14 @@ class Regression(Outcome):
         p05
             The 5th percentile that the accepted pieces must reach.
         stress, pf
-            Or a stress, and the share of them that may fail at it.
+            In place of ``p05``: a stress, and the share of the accepted pieces that may fail at it.
         probability
-            How sure it must be that they do.
+            The posterior probability with which the requirement must be met.
         by
             The column of `predict` that the limit is on: "median" or "p05".
         production
-            A file or DataFrame of pieces that stand for the production; by default, the tested.
+            A file or DataFrame with a fair sample of the production, which needs no strengths.
+            By default the tested pieces are used.
 
         Returns
         -------
@@ -255,12 +259,13 @@ class Regression(Outcome):
         -------
         pandas.DataFrame
             The exponent g in strength ∝ size ** -g at the typical piece's median and 5th
-            percentile: as fitted, as a weakest link would have it, and their difference.
+            percentile. Each has three rows: the fitted exponent, the one that the weakest-link
+            theory predicts, and their difference.
         """
         fitted = self.fitted
         check_choice(column, "covariate", fitted.design.formula.covariates)
         if column in fitted.labelled or fitted.table[column].min() <= 0:
-            raise InputError(f"{column!r} is no size, since it does not hold positive numbers.")
+            raise InputError(f"{column!r} cannot be a size: it must hold only positive numbers.")
         return effects.size_effect(fitted, column)
 
     def plot(self, covariate: str, ax: "Axes | None" = None) -> "Axes":

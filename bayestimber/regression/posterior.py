@@ -184,6 +184,6 @@ def fit_pieces(
 def _check_breaks(tested: Sample, coefficients: int) -> None:
     if tested.n_broken < coefficients + _SPARE_BREAKS:
         raise InputError(
-            f"Only {counted(tested.n_broken, 'piece')} with every covariate broke, and this "
-            f"formula needs at least {coefficients + _SPARE_BREAKS}."
+            f"Only {counted(tested.n_broken, 'piece')} with every covariate failed in the test, "
+            f"and this formula needs at least {coefficients + _SPARE_BREAKS}."
         )

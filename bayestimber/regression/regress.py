@@ -34,35 +34,55 @@ def regress(
     draws: int = DRAWS,
     **options: Any,
 ) -> Regression:
-    """Fit the law of each piece's strength, given what is known of the piece.
+    """Fit the distribution of a piece's strength, given its stiffness, knots or other covariates.
+
+    Both the location and the spread of the distribution depend on the covariates.
 
     Parameters
     ----------
     formula
-        Such as ``"MOR ~ log(MOE) + max_knot + (1|mill)"``. It takes numbers, categories,
-        ``log``, ``log10``, ``sqrt``, ``exp``, arithmetic in ``I()``, ``C()``, interactions, the
-        splines ``cr`` and ``bs``, and group terms.
+        The column of strengths and its terms, as in ``"MOR ~ log(MOE) + max_knot + (1|mill)"``.
+        Terms may use numeric and categorical columns, ``log``, ``log10``, ``sqrt``, ``exp``,
+        arithmetic in ``I()``, ``C()``, interactions and the splines ``cr`` and ``bs``. A group
+        term such as ``(1|mill)`` is a random intercept.
     data
         A file, several files or a DataFrame, as for `read`.
     family
-        "exponentiated-weibull", "weibull", "lognormal" or "normal".
+        The distribution: "exponentiated-weibull", "weibull", "lognormal" or "normal".
     spread
-        The terms of the spread: by default the formula's without group terms, and "1" for one
-        shape.
+        The terms on which the spread depends. By default they are those of the formula, without
+        its group terms. With "1", all pieces have the same spread.
     priors
-        By the names in the result's ``summary()``, in the table's units: a 90 % interval or a
-        normal distribution for a coefficient, and as for `fit` for a group term's sd.
+        Your own priors, under the names in the result's ``summary()`` and in the table's units.
+        A coefficient takes a 90 % interval or a normal distribution. A group term's sd takes any
+        prior that `fit` accepts.
     seed, draws
         As for `fit`.
     options
-        Those of `read` that describe the records and the file, such as ``broken``, ``censored``,
-        ``upper``, ``truncated_at``, ``where`` and ``missing``.
+        The options of `read` that describe the records and the file, such as ``broken``,
+        ``censored``, ``upper``, ``truncated_at``, ``where`` and ``missing``.
 
     Returns
     -------
     Regression
         It has ``predict``, ``log_score``, ``at``, ``compare`` and ``grade``. Read its
         ``warnings``.
+
+    Examples
+    --------
+    In these simulated tests, strength in MPa is proportional to stiffness (MOE) in GPa, so the
+    true coefficient of ``log(MOE)`` is 1.
+
+    >>> import numpy as np
+    >>> import bayestimber as bt
+    >>> rng = np.random.default_rng(1)
+    >>> moe = rng.uniform(7, 15, 300)
+    >>> tests = {"MOE": moe, "MOR": 4.5 * moe * rng.weibull(6, 300)}
+    >>> reg = bt.regress("MOR ~ log(MOE)", tests, family="weibull", spread="1")
+    >>> print(round(reg.summary().loc["log(MOE)", "median"], 1))
+    1.0
+    >>> reg.predict({"MOE": [8, 12]})["p05"].round().tolist()
+    [22.0, 33.0]
     """
     for name in options:
         check_choice(name, "option", _OPTIONS)

@@ -27,22 +27,28 @@ def brief(fitted: Fitted, found: Numbers, most_pieces: int = 20) -> list[Block]:
     blocks: list[Block] = [
         *[Caveat(SIMULATED)] * found["simulated"],
         Paragraph(
-            f"{fitted.name}, fitted to {found['n']:,} pieces of {found['source']}{unit}; "
-            f"{found['n_censored']:,} of them survived."
+            f"The model is {fitted.name}. It is fitted to {found['n']:,} pieces of "
+            f"{found['source']}{unit}, of which {found['n_censored']:,} survived the test."
         ),
         *(Caveat(sentence(text)) for text in found["warnings"]),
         _estimates(found["coefficients"], "Coefficients, in the units of the table"),
         Paragraph(
             " ".join(f"The {part} is {meaning}." for part, meaning in meanings)
             + " Terms without a prefix belong to the location. A covariate acts through all its "
-            "coefficients together."
+            "coefficients together, so no single one gives its effect."
         ),
     ]
     if len(found["effects"]):
-        caption = "Percent change in the typical piece's strength, when one covariate changes"
+        caption = (
+            "Percent change in the median and the 5th percentile (p05) of strength, when one "
+            "covariate changes and the others stay at typical values"
+        )
         blocks.append(_estimates(found["effects"], caption))
     for table in found["size_effects"].values():
-        caption = "Size effect: the typical piece's strength falls as size to the power −exponent"
+        caption = (
+            "Size effect: the exponent g in strength ∝ size^−g for a typical piece, as fitted and "
+            "as the weakest-link theory predicts"
+        )
         blocks.append(_estimates(table, caption))
     if found["comparison"] is not None:
         blocks += _comparison(found["comparison"])
@@ -59,8 +65,9 @@ def full(fitted: Fitted, found: Numbers) -> list[Block]:
     figures: list[Block] = [
         Figure(
             partial(draw_effect, fitted, name),
-            f"Strength along {name}, with any other covariates typical. Each point is a tested "
-            f"piece, moved to those typical values at its own percentile.{simulated}",
+            f"Strength against {name}, with any other covariates at typical values. Each point is "
+            "a tested piece. Its strength is adjusted to those typical values, in such a way that "
+            f"the piece keeps its percentile.{simulated}",
         )
         for name in fitted.design.formula.covariates
     ]
@@ -73,7 +80,10 @@ def full(fitted: Fitted, found: Numbers) -> list[Block]:
         for name, within, pieces, *shares in found["calibration"].itertuples(index=False)
     ]
     header = ["covariate", "range", "pieces", "% below their 5th", "% below their 1st"]
-    caption = "Each piece against the percentiles that the other pieces predict for it"
+    caption = (
+        "The share of pieces that are weaker than the 5th and the 1st percentile that the other "
+        "pieces predict for them. A good model gives about 5 % and 1 % in every row"
+    )
     return [
         *brief(fitted, found, 200),
         *[Section("Effects", figures)] * bool(figures),
@@ -102,12 +112,13 @@ def _comparison(table: pd.DataFrame) -> list[Block]:
         ]
         for row in table.itertuples()
     ]
-    caption = "Leave-one-out log score against the best, with its standard error"
+    caption = "Each model's leave-one-out log score minus that of the best, ± its standard error"
     return [
         Table(["model", "overall", "lower tail", "unreliable"], rows, caption),
         Paragraph(
-            f"The lower tail is each piece's weakest {100 * TAIL:g} %. The last column counts the "
-            "pieces that sway the fit too much for their score to be trusted."
+            f"The lower tail is the lowest {100 * TAIL:g} % of each piece's predicted "
+            "distribution. The last column counts the pieces that influence the fit too much for "
+            "their score to be trusted."
         ),
     ]
 
@@ -123,7 +134,8 @@ def _grading(found: GradingLimit) -> list[Block]:
             f" Accept a piece if its predicted {_PERCENTILES[wanted.by]} is at least "
             f"{number(found.limit, 5)}. The yield is then {100 * share.median:.1f} % (90 % "
             f"interval {interval(100 * share.lower, 100 * share.upper)}), and "
-            f"{number(100 * found.pf.mean)} % of the accepted pieces are expected to be weaker."
+            f"{number(100 * found.pf.mean)} % of the accepted pieces are expected to be weaker "
+            f"than {wanted.stress:g}."
         )
     return [Paragraph(text), *(Caveat(sentence(warning)) for warning in found.warnings)]
 
@@ -149,7 +161,8 @@ def _method(fitted: Fitted) -> list[str]:
         else f"four chains of Hamiltonian Monte Carlo (R-hat {checks.r_hat:.3f}"
     )
     defaults = [
-        f"{part} Normal({centre:g}, {level:g})" + f" and Normal(0, {slope:g})" * bool(slope)
+        f"The average {part} is Normal({centre:g}, {level:g})"
+        + f", and its change is Normal(0, {slope:g})" * bool(slope)
         for part, (centre, level, slope) in priors.DEFAULTS.items()
         if part in FAMILIES[fitted.family].meanings
     ]
@@ -157,8 +170,8 @@ def _method(fitted: Fitted) -> list[str]:
     return [
         f"The {len(fitted.coefficients):,} draws are from {sampler}, effective sample size "
         f"{checks.ess:,.0f}), with seed {fitted.seed}.",
-        "With strength relative to its median, the default priors of each predictor's average, and "
-        "of its change over one sd of any combination of the terms, are: "
-        f"{'; '.join(defaults)}. A group term's sd is half-normal with scale {priors.GROUP_SD:g}.",
+        "The default priors are for strength divided by its median. They describe each parameter's "
+        "average over the pieces, and its change over one sd of any combination of the terms. "
+        f"{'. '.join(defaults)}. A group term's sd is half-normal with scale {priors.GROUP_SD:g}.",
         *[f"These priors were stated instead: {'; '.join(stated)}."] * bool(stated),
     ]

@@ -29,7 +29,7 @@ class LoadSpec(LawSpec):
         if self.law == "sum":
             law = self._sum()
         elif self.parts is not None:
-            raise InputError('parts go with law = "sum"')
+            raise InputError('parts can be given only with law = "sum"')
         else:
             law = super().frozen()
         return law if self.periods is None else maximum_load(law, self.periods)

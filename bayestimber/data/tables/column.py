@@ -98,7 +98,8 @@ class Column:
         message = f"{place}: {quote(text) if text else 'a missing value'} {problem}"
         if found.size > 1:
             others = listing(self.rows[found[1:]].tolist(), 5)
-            message += f" Likewise {counted(found.size - 1, 'other')} ({self.row_word} {others})."
+            more = counted(found.size - 1, "other")
+            message += f" The same holds for {more} ({self.row_word} {others})."
         raise InputError(message)
 
     @cached_property
@@ -168,7 +169,7 @@ class Column:
         values, bound, *_ = self.measurements()
         self.refuse((bound != 0) | np.isinf(values), "is not a plain, finite number.")
         if not blanks:
-            self.refuse(np.isnan(values), "stands where a number is needed.")
+            self.refuse(np.isnan(values), "is not allowed here. Enter a number.")
         if positive:
             self.refuse(values <= 0, "is not positive.")
         return values
@@ -246,7 +247,7 @@ class Column:
         first = int(np.argmax(telling))
         example = f"{quote(self.cells[first])} is read as {values[first]:.10g}"
         return values, (
-            f"In column {quote(self.name)}, {example} ({option('decimal')} sets the mark).",
+            f"In column {quote(self.name)}, {example} ({option('decimal')} can change this).",
         )
 
     @cached_property
@@ -263,13 +264,13 @@ class Column:
     def survived(self, *, true_means_survived: bool, may_be_blank: Any = False) -> Booleans:
         """Return which pieces survived. A word such as "broke" means what it says either way."""
         statuses = self.statuses
-        meaning = "survived" if true_means_survived else "broke"
+        meaning = "survived" if true_means_survived else "failed"
         advice = f"Use 1 or true for a piece that {meaning} and 0 or false for the others, or the "
-        advice += "words 'broke' and 'survived'."
+        advice += "words 'failed' and 'survived'."
         self.refuse(statuses == Status.UNKNOWN, f"is not a status. {advice}")
         self.refuse(
             (statuses == Status.BLANK) & ~np.asarray(may_be_blank),
-            f"does not say whether the piece broke. {advice}",
+            f"does not say whether the piece failed. {advice}",
         )
         flag = Status.YES if true_means_survived else Status.NO
         return np.isin(statuses, [flag, Status.SURVIVED, Status.PASSED])

@@ -74,11 +74,14 @@ def periods_of(column: Column, period: str, order: str | None, notes: list[str])
     if differs.any():
         row = int(np.argmax(differs))
         ways = (f"{found[row]} with {option('date_order', each)}" for each, found in labels.items())
-        column.refuse(np.arange(codes.size) == row, f"is in {', or in '.join(ways)}. Give one.")
+        problem = f"is in {', or in '.join(ways)}. Give the order that is meant."
+        column.refuse(np.arange(codes.size) == row, problem)
     for i, text in enumerate(texts):
         if _day_number(text) or len({found[i] for found in spans.values()} - {None}) > 1:
             example = _label(spans[best][i], period)
-            notes.append(f"In column {quote(column.name)}, {quote(text)} is read as in {example}.")
+            notes.append(
+                f"In column {quote(column.name)}, {quote(text)} is read as a date in {example}."
+            )
             break
     return replace(column, cells=labels[best])
 
@@ -91,8 +94,9 @@ def swap_warnings(column: Column) -> list[str]:
     if not (days and max(days) <= 12 and left):
         return []
     return [
-        f"Column {quote(column.name)} has dates in two forms, and none with the year first is "
-        "after the 12th. Check that a spreadsheet has not swapped their days and months."
+        f"Column {quote(column.name)} has dates in two forms, and those that start with the year "
+        "all fall on the first 12 days of a month. Check that a spreadsheet has not swapped their "
+        "days and months."
     ]
 
 

@@ -81,9 +81,12 @@ def _labels(column: Column, notes: list[str], warnings: list[str]) -> tuple[Inte
     if missing:
         apart = listing([quote(labels[i]) for i in missing])
         where = column.which(np.isin(codes, missing))
-        warnings.append(f"Column {name} gives no grade in {where}, grouped apart as {apart}.")
+        warnings.append(
+            f"Column {name} gives no grade in {where}. These pieces are grouped separately, as "
+            f"{apart}."
+        )
     if alike := _alike(labels):
-        warnings.append(f"Column {name} has grades that look alike but stay apart: {alike}.")
+        warnings.append(f"Column {name} has grades that look alike but are kept apart: {alike}.")
     return codes, labels
 
 

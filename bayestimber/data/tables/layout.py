@@ -65,7 +65,7 @@ def find_layout(grid: Grid, header: int | None, expected: Callable[[str], bool])
             units, start = below, start + 1
     if above:
         what = "the data begin" if at is None else "the header is"
-        notes.insert(0, f"What stands above row {grid.numbers[above]}, where {what}, is skipped.")
+        notes.insert(0, f"Everything above row {grid.numbers[above]}, where {what}, is skipped.")
     titles = [" ".join(filter(None, row)) for row in top[:above]]
 
     rows, numbers, skipped = _data_rows(grid, start, at, bool(units))

@@ -24,9 +24,10 @@ def scale_warnings(
         if (suspects := rows[out_of_scale(values[rows], survived[rows])]).size:
             found = [f"{values[i]:g} in {column.row_word} {column.rows[i]}" for i in suspects]
             warnings.append(
-                f"{column.source}, column {quote(column.name)}: far out of scale with group "
-                f"{quote(name)} (median {np.median(values[rows]):.4g}): {listing(found)}. Check "
-                "for a slipped decimal point or another unit. The values are used as they stand."
+                f"{column.source}, column {quote(column.name)}: these values are far out of scale "
+                f"with group {quote(name)} (median {np.median(values[rows]):.4g}): "
+                f"{listing(found)}. Check for a slipped decimal point or another unit. The values "
+                "are used as they stand."
             )
     if len(warnings) > _MOST_WARNINGS:
         rest = counted(len(warnings) - _MOST_WARNINGS, "more group")

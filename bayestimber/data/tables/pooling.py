@@ -40,7 +40,7 @@ def pooling_remarks(
             warnings.append(
                 f"The strengths differ by {name} ({listing([quote(x) for x in labels], 4)}), but "
                 f"are pooled over it. Add {option('grade', column.name)} to keep them apart, or "
-                f"{option('ignore', column.name)}."
+                f"{option('ignore', column.name)} if you mean to pool them."
             )
         elif column.is_tag or not all(parse_numeral(label) for label in labels if label):
             pooled.append(name)

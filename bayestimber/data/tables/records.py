@@ -105,13 +105,19 @@ def _upper_limits(
     upper.refuse(bound != 0, "is not a plain number.")
     upper.refuse(
         missing & ~stated,
-        "leaves open whether the piece broke. Repeat the strength for a break, or write inf for "
-        "a survivor.",
+        "leaves open whether the piece failed. Repeat the strength if it failed there, or write "
+        "inf if it survived.",
     )
     upper.refuse(given < values, "is below the strength, which is the lower limit.")
     survived = np.isinf(high)
-    upper.refuse(survived & np.isfinite(given) & (given > values), "limits a piece that survived.")
-    upper.refuse(stated & ~survived & np.isinf(given), "is no limit, but the piece broke.")
+    upper.refuse(
+        survived & np.isfinite(given) & (given > values),
+        "is an upper limit, but the piece is marked as a survivor. Correct one of the two.",
+    )
+    upper.refuse(
+        stated & ~survived & np.isinf(given),
+        "means that the piece survived, but it is marked as failed. Correct one of the two.",
+    )
     upper.refuse(below & (given > values), "contradicts the limit written with '<'.")
     return np.where(missing | survived, high, given)
 

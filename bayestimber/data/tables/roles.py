@@ -129,7 +129,7 @@ def find_grade(table: Table, free: Sequence[Column]) -> list[Column]:
     if len(found) > 1:
         raise InputError(
             f"{table.source} has several columns that may be the grade: {_names(found)}. Choose "
-            f"with {option('grade')}, or pass over one with {option('ignore')}. To use them all, "
+            f"with {option('grade')}, or exclude one with {option('ignore')}. To use them all, "
             f"{several('grade')}."
         )
     if found:
@@ -161,8 +161,8 @@ def find_units(table: Table, strength: Column, free: Sequence[Column]) -> Column
     ]
     if len(found) > 1:
         raise InputError(
-            f"{table.source}: columns {_names(found)} may each be the unit of the strength. Pass "
-            f"over the wrong one with {option('ignore')}."
+            f"{table.source}: columns {_names(found)} may each be the unit of the strength. "
+            f"Exclude the wrong one with {option('ignore')}."
         )
     return found[0] if found else None
 
@@ -190,9 +190,9 @@ def find_status(free: Sequence[Column]) -> tuple[StatusChoice | None, list[str]]
         plain = len(words) == 1 and bool(related)
         name = quote(column.name)
         options = (
-            f"Give {option('broken', column.name)} if true or 1 means that the piece broke, "
+            f"Give {option('broken', column.name)} if true or 1 means that the piece failed, "
             f"{option('censored', column.name)} if it means that it survived, or "
-            f"{option('ignore', column.name)}."
+            f"{option('ignore', column.name)} if the column is not a status."
         )
         if Status.UNKNOWN in said:
             if Status.SURVIVED in said or (plain and (flags or words & _SURVIVED)):
@@ -204,8 +204,8 @@ def find_status(free: Sequence[Column]) -> tuple[StatusChoice | None, list[str]]
             choices.append((column, not words & _BROKE))
         elif plain and (len(said) > 1 or (flags and words != {"delta"})):
             raise InputError(
-                f"{column.source}: column {name} looks like the status of each piece, but its "
-                f"meaning is open. {options}"
+                f"{column.source}: column {name} seems to say which pieces failed, but it can be "
+                f"read in two ways. {options}"
             )
         elif (related and said - {Status.BROKE}) or Status.SURVIVED in said:
             warnings.append(f"Column {name} may mark survivors, but is not used. {options}")
@@ -231,7 +231,7 @@ def _agreed(choices: list[StatusChoice]) -> StatusChoice | None:
     if len(readings) > 1:
         raise InputError(
             f"{choices[0][0].source}: columns {_names([column for column, _ in choices])} "
-            f"disagree on which pieces broke. Choose one with {option('broken')} or "
+            f"disagree on which pieces failed. Choose one with {option('broken')} or "
             f"{option('censored')}."
         )
     return choices[0] if choices else None

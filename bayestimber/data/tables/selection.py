@@ -19,10 +19,12 @@ def check_named_rows(tables: Sequence[Table], drop: Sequence[str], keep: Sequenc
         for row in rows:
             found = [table for table in tables if named_rows(table, [row]).any()]
             if not found:
-                raise InputError(f"{given} {quote(row)} is no row of the data.")
+                raise InputError(f"{given} {quote(row)} is not a row of the data.")
             if len({(table.source, table.sha256) for table in found}) > 1:
                 example = quote(f"{found[0].label}:{row}")
-                raise InputError(f"{given} {row}: say of which table, as in {example}.")
+                raise InputError(
+                    f"{given} {row}: several tables have this row. Name the table, as in {example}."
+                )
     if any((named_rows(table, drop) & named_rows(table, keep)).any() for table in tables):
         raise InputError(f"A row is given to both {option('drop_row')} and {option('keep_row')}.")
 

@@ -85,10 +85,10 @@ def find_summaries(table: Table, values: Column, grades: Sequence[Column]) -> Su
             is_kept = labels.worded[row] and not is_summary and row not in doubts
             is_told = 0 not in graded and len(result.unlike) < _FEWEST_ROWS
             if is_kept and is_told and (match or end == len(table)):
-                number = f"may be their {match} by chance" if match else "is no statistic of them"
+                number = f"may equal their {match} by chance" if match else "is no summary of them"
                 result.unlike[int(filled[row])] = (
                     f"{table.place(row)}: {quote(labels.text[row])} is not named like the other "
-                    f"rows, but its number {number}, so it is kept."
+                    f"rows. It is kept as a piece, because its number {number}."
                 )
     if not labels.odd[-1] and not labels.numbered[-1] and values.row_word != "position":
         result.doubtful.update({int(filled[r]): why for r, why in rows.unlabelled(apart).items()})

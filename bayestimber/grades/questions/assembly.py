@@ -37,17 +37,17 @@ class Assembly(Risk):
     Attributes
     ----------
     members
-        As given.
+        The number of members.
     pf_error
         The standard error that simulating the assemblies adds to the mean Pf.
     equal_shares
-        The same members, each with an equal share of the load whatever its stiffness.
+        Pf and beta if each member carried an equal share of the load, whatever its stiffness.
     one_piece
-        One piece under the members' mean stress.
+        Pf and beta of a single piece under the members' mean stress.
     models
         The weight of each model in the answer.
     warnings
-        Reasons to doubt the answer.
+        Why the answer may be unreliable, if there is any reason.
     """
 
     members: int
@@ -67,22 +67,23 @@ def assembly(
     simulations: int = SIMULATIONS,
     seed: int = 1,
 ) -> Assembly:
-    """Return Pf of members that deflect alike, and so carry load in proportion to their MOE.
+    """Return the failure probability (Pf) of several members that share a load.
 
-    The members are independent pieces of one grade. The assembly fails when any of them breaks;
-    no load is redistributed.
+    The members, such as the joists of a floor, are independent pieces of one grade. They deflect
+    alike, so each carries load in proportion to its stiffness (MOE). The assembly fails when any
+    member fails, and no load is redistributed.
 
     Parameters
     ----------
     fit
-        A fit of ``mill-run`` or ``mill-run-mixture`` with MOE, or a recommended fit, of
-        which those two are used.
+        A fit of ``mill-run`` or ``mill-run-mixture`` to data with MOE. If you give a grade's
+        recommended fit, the fits of those two models from the same analysis are used.
     load
         The mean stress of the members: a number, or a frozen SciPy distribution.
     members
         The number of members, up to 100.
     strength_factor
-        Multiplies strength, as for load duration.
+        A factor on strength, for example to allow for load duration.
     simulations, seed
         The number of assemblies simulated at each posterior draw, and their seed.
 
@@ -90,6 +91,17 @@ def assembly(
     -------
     Assembly
         With ``pf``, ``beta``, ``pf_error``, ``equal_shares``, ``one_piece`` and ``warnings``.
+
+    Examples
+    --------
+    Seven members of a simulated grade are safer if they share the load by stiffness than if
+    they share it equally, because the weak pieces tend to be the flexible ones.
+
+    >>> import bayestimber as bt
+    >>> result = bt.analyze(bt.example(), mill_run=True, models="mill-run", draws=400)
+    >>> answer = bt.questions.assembly(result.fit("2-middle"), 20, members=7)
+    >>> answer.one_piece.pf.mean < answer.pf.mean < answer.equal_shares.pf.mean
+    True
     """
     load, factor = checked_demand(fit, load, strength_factor)
     members = checked_whole(members, "members", 1, MOST_MEMBERS)
@@ -127,4 +139,4 @@ def _noise_doubts(halves: Floats) -> list[str]:
     middle = (first + second) / 2
     if np.mean((first - middle) ** 2) <= _NOTABLE_NOISE * middle.var():
         return []
-    return ["simulation noise widens the interval of Pf noticeably: raise simulations"]
+    return ["simulation noise widens the interval of Pf noticeably: ask for more simulations"]

@@ -32,7 +32,7 @@ class DesignStress:
     Attributes
     ----------
     target_pf, target_beta
-        The target, both ways.
+        The target, as a failure probability and as a reliability index.
     stress
         The stress at which the posterior mean Pf equals the target. Design with this one.
     posterior
@@ -45,7 +45,7 @@ class DesignStress:
     models
         The weight of each model in the answer.
     warnings
-        Reasons to doubt the answer.
+        Why the answer may be unreliable, if there is any reason.
     """
 
     target_pf: float
@@ -67,26 +67,37 @@ def design_stress(
     exceed: float = DEFAULT_EXCEED,
     strength_factor: float = 1.0,
 ) -> DesignStress:
-    """Return the stress at which a grade meets a target Pf or beta.
+    """Return the stress at which a grade meets a target failure probability (Pf).
 
     Parameters
     ----------
     fit
         One model's fit, or the recommended fit from ``result.fit(grade)``.
     target_pf, target_beta
-        The target. Give one of them.
+        The target, as a Pf or as the reliability index beta = -Φ⁻¹(Pf). Give one of them.
     load
-        A frozen SciPy distribution. Only its shape counts: it is rescaled to meet the target.
-        Without it the stress is fixed.
+        A random load, as a frozen SciPy distribution. Only its shape counts, because it is
+        rescaled until the target is met. Without it, the answer is a fixed stress.
     exceed
-        A random load is stated by the stress that it exceeds with this probability.
+        With a random load, the answer is the stress that the rescaled load exceeds with this
+        probability.
     strength_factor
-        Multiplies strength, as for load duration.
+        A factor on strength, for example to allow for load duration.
 
     Returns
     -------
     DesignStress
         With ``stress``, ``posterior``, ``probability_of_target`` and ``warnings``.
+
+    Examples
+    --------
+    One piece in a hundred of this simulated grade is expected to fail at about 20 MPa.
+
+    >>> import bayestimber as bt
+    >>> fit = bt.fit(bt.example().groups["2-middle"], "weibull@20")
+    >>> answer = bt.questions.design_stress(fit, target_pf=0.01)
+    >>> round(answer.stress), round(answer.target_beta, 2)
+    (21, 2.33)
     """
     shape, factor = checked_demand(fit, 1.0 if load is None else load, strength_factor)
     target = _target_pf(target_pf, target_beta)
@@ -133,7 +144,10 @@ def _target_pf(pf: float | None, beta: float | None) -> float:
 
 def _characteristic(load: FrozenLaw, exceed: float) -> float:
     if isinstance(load, Real):
-        raise InputError("load is the shape of a random load; leave it out for a fixed stress")
+        raise InputError(
+            "load must be a distribution, which gives the shape of a random load; leave it out "
+            "for a fixed stress"
+        )
     if checked_positive(exceed, "exceed") >= 1:
         raise InputError(f"exceed must lie between 0 and 1, not {exceed:g}")
     if min(load.isf(exceed), load.isf(0.5)) <= 0:

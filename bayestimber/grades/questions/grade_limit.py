@@ -54,13 +54,13 @@ class GradeLimit:
     before, after
         The grade as it is, and as it would be.
     yield_change
-        The yield after less the yield before, as shares of the mill run.
+        The yield after minus the yield before. The yield is the grade's share of the mill run.
     pf_ratio
-        Pf after over Pf before, draw by draw.
+        Pf after divided by Pf before, computed at each posterior draw.
     models
         The weight of each model in the answer.
     warnings
-        Reasons to doubt the answer.
+        Why the answer may be unreliable, if there is any reason.
     """
 
     machine: bool
@@ -84,25 +84,39 @@ def grade_limit(
 ) -> GradeLimit:
     """Return a grade's yield, 5th percentile and Pf with one or both of its limits moved.
 
+    A grade is the part of a mill run (all that a sawmill produces) between two limits, and its
+    yield is its share of that run.
+
     Parameters
     ----------
     fit
-        A fit of ``mill-run`` or ``mill-run-mixture``, or a recommended fit, of which those
-        two are used.
+        A fit of ``mill-run`` or ``mill-run-mixture``. If you give a grade's recommended fit, the
+        fits of those two models from the same analysis are used.
     load
-        A stress, or a frozen SciPy distribution of stress. It stays the same.
+        A stress, or a frozen SciPy distribution of stress. It is the same before and after.
     lower_percentile, upper_percentile
         The new limits of a visual grade, as percentiles of the mill run. One that is left out
         stays where it is.
     lower_moe, upper_moe
-        Those of a machine grade, in the unit of MOE. 0 and ``math.inf`` are open ends.
+        The new limits of a machine grade, in the unit of MOE. Give 0 or ``math.inf`` for no limit.
     strength_factor
-        Multiplies strength in Pf, as for load duration.
+        A factor on strength, for example to allow for load duration. It affects only Pf.
 
     Returns
     -------
     GradeLimit
         With ``before``, ``after``, ``yield_change``, ``pf_ratio`` and ``warnings``.
+
+    Examples
+    --------
+    The middle grade of the simulated example starts at the 40th percentile of its mill run.
+    Raising that limit to the 50th gives up a tenth of the run, and lowers Pf.
+
+    >>> import bayestimber as bt
+    >>> result = bt.analyze(bt.example(), mill_run=True, models="mill-run", draws=400)
+    >>> answer = bt.questions.grade_limit(result.fit("2-middle"), 20, lower_percentile=50)
+    >>> round(answer.yield_change.mean, 2), answer.pf_ratio.upper < 1
+    (-0.1, True)
     """
     load, factor = checked_demand(fit, load, strength_factor)
     able = only(fit, _is_mill_run, NEEDS_MILL_RUN)
@@ -113,7 +127,7 @@ def grade_limit(
         grades = {one: _regraded(one.grade, place) for one in able.fits if one.grade}
         yields = able.pool(lambda one: np.exp(grades[one].log_yield))
         if np.mean(yields) < _LEAST_YIELD:
-            raise InputError("next to no piece lies between the new limits: check their unit")
+            raise InputError("almost no piece lies between the new limits: check their unit")
         log_pf = able.pool(lambda one: log_failure_probability(grades[one].strength, load, factor))
         found, p05 = risk(log_pf), able.pool(lambda one: grades[one].strength.ppf(0.05))
         summaries = Estimate.of(yields), Estimate.of(p05)
@@ -166,7 +180,7 @@ def _moved(
     lower, upper = (float(old if new is None else new) for new, old in pairs)
     if not machine:
         if any(limit is not None and 0 < limit < 1 for limit in given):
-            raise InputError("a percentile runs from 0 to 100, such as 40; one below 1 is a share")
+            raise InputError("a percentile runs from 0 to 100, so write 40 and not 0.4")
         return replace(place, window=checked_window((lower, upper), "the new window"))
     if not 0 <= lower < upper:
         raise InputError(f"the new MOE limits need 0 <= lower < upper, not {lower:g} to {upper:g}")
@@ -188,7 +202,7 @@ def _limit_doubts(fit: ModelFit, before: GradeAtLimits, after: GradeAtLimits) ->
                 "cover the new limits, the answer is an extrapolation"
             )
         if fit.grading.moe_limits is not None:
-            doubts.append("no yields were observed, so they rest on the normal form of MOE")
+            doubts.append("no yields were observed, so they assume that MOE is normal")
     pieces = fit.sample.n * after.grade_yield.mean / before.grade_yield.mean
     if pieces < _FEWEST_PIECES:
         doubts.append(

@@ -23,11 +23,11 @@ class P05Difference:
     first, second
         Each grade's 5th percentile.
     difference, ratio
-        The first less the second, and the first over the second.
+        The first minus the second, and the first divided by the second.
     probability_greater
         The posterior probability that the first is the greater.
     warnings
-        Reasons to doubt the answer.
+        Why the answer may be unreliable, if there is any reason.
     """
 
     first: Estimate
@@ -54,6 +54,15 @@ def p05_difference(first: Fit, second: Fit) -> P05Difference:
     -------
     P05Difference
         With ``difference``, ``ratio``, ``probability_greater`` and ``warnings``.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> grades = bt.example().groups  # simulated, in MPa
+    >>> high, middle = (bt.fit(grades[name], "weibull@20") for name in ("3-high", "2-middle"))
+    >>> answer = bt.questions.p05_difference(high, middle)
+    >>> round(answer.ratio.median, 1), round(answer.probability_greater, 2)
+    (1.5, 1.0)
     """
     check_fit(first)
     check_fit(second)

@@ -1,4 +1,4 @@
-"""What a proof load does to Pf, and how many pieces it breaks."""
+"""What a proof load does to Pf, and how many pieces fail under it."""
 
 import math
 from dataclasses import dataclass
@@ -33,19 +33,19 @@ class ProofLoad:
     Attributes
     ----------
     proof_stress, pieces
-        As given.
+        The proof stress and the size of the batch, as they were given.
     before, after
         Pf and beta of any piece, and of one that survived the proof load.
     p05_after
         The 5th percentile of the survivors.
     share_broken
-        The share of all pieces that the proof load breaks.
+        The share of all pieces that fail under the proof load.
     broken
-        The predicted number that break, among ``pieces``.
+        The predicted number that fail under it, in a batch of ``pieces``.
     models
         The weight of each model in the answer.
     warnings
-        Reasons to doubt the answer.
+        Why the answer may be unreliable, if there is any reason.
     """
 
     proof_stress: float
@@ -68,10 +68,10 @@ def proof_load(
     strength_factor: float = 1.0,
     seed: int = 1,
 ) -> ProofLoad:
-    """Return Pf before and after every piece is proof loaded, and how many pieces that breaks.
+    """Return Pf before and after a proof load, and how many pieces fail under that load.
 
-    The proof load is taken to stress each piece as the tests did, and to leave the survivors
-    undamaged.
+    A proof load is applied to every piece before use, so that the weakest fail and are removed.
+    It is taken to stress each piece as the tests did, and to leave the survivors undamaged.
 
     Parameters
     ----------
@@ -80,18 +80,31 @@ def proof_load(
     load
         The load in service: a stress, or a frozen SciPy distribution of stress.
     proof_stress
-        Pieces weaker than this are removed.
+        The stress of the proof load. Pieces weaker than this are removed.
     pieces
-        The size of the batch in which breaks are counted.
+        The size of the batch in which failures are counted.
     strength_factor
-        Multiplies strength in service, as for load duration, but not under the proof load.
+        A factor on strength in service, for example to allow for load duration. It does not
+        apply under the proof load.
     seed
-        For the predicted count.
+        The seed of the predicted count.
 
     Returns
     -------
     ProofLoad
         With ``before``, ``after``, ``p05_after``, ``broken`` and ``warnings``.
+
+    Examples
+    --------
+    A proof stress of 20 MPa removes about 1 % of this simulated grade, and makes a failure
+    under a random load more than ten times less likely.
+
+    >>> import bayestimber as bt
+    >>> from scipy import stats
+    >>> fit = bt.fit(bt.example().groups["2-middle"], "weibull@20")
+    >>> answer = bt.questions.proof_load(fit, stats.lognorm(0.3, scale=8), proof_stress=20)
+    >>> round(answer.share_broken.mean, 2), answer.before.pf.mean > 10 * answer.after.pf.mean
+    (0.01, True)
     """
     load, factor = checked_demand(fit, load, strength_factor)
     proof = checked_positive(proof_stress, "the proof stress")
@@ -99,15 +112,15 @@ def proof_load(
     rng = np.random.default_rng(checked_seed(seed))
     broken = fit.law.cdf(proof)
     if np.mean(broken) > _MOST_BROKEN:
-        raise InputError(f"a proof stress of {proof:g} breaks nearly every piece: check its unit")
+        raise InputError(f"nearly every piece fails at a proof stress of {proof:g}: check its unit")
     after = np.broadcast_to(_log_pf_after(fit.law, proof, load, factor), broken.shape)
 
     warnings = [*load_doubts(fit, load, factor), *_proof_doubts(fit, proof)]
     before = fit.log_pf(load, factor)
     if np.isneginf(after).all():
         warnings.append(
-            "Pf is zero afterwards only because the load is taken never to exceed what the "
-            "survivors have carried, and the proof load to do them no damage"
+            "Pf is zero afterwards only because of two assumptions: the load never exceeds what "
+            "the survivors have carried, and the proof load does them no damage"
         )
     else:
         warnings += fit.pf_doubts(after, "the mean Pf of the survivors")

@@ -1,4 +1,4 @@
-"""What the questions share: checks of their arguments, and doubts about their answers."""
+"""What the questions share: checks of their arguments, and warnings about their answers."""
 
 import math
 from collections.abc import Callable
@@ -52,7 +52,7 @@ def target_doubts(fit: Fit, target: float, log_pf: Floats, subject: str) -> list
         return doubts
     return [
         f"{n:,} pieces cannot confirm a Pf of {target:.2g}: {subject} is an extrapolation, "
-        "and rests on the form of the models",
+        "and depends on the assumed distribution",
         *doubts,
     ]
 
@@ -63,7 +63,10 @@ def cut_doubts(fit: Fit, stress: float, what: str) -> list[str]:
         one for one in fit.fits if one.percent < 100 and fit.models[one.name] >= NOTABLE_WEIGHT
     )
     if names := [one.name for one in tails if stress > one.fitted_sample.lower.max()]:
-        return [f"{what} is above the cut of {', '.join(names)}: a tail fit extrapolates there"]
+        return [
+            f"{what} is above the stress at which {', '.join(names)} censors the data, so the "
+            "fit extrapolates there"
+        ]
     return []
 
 
@@ -74,13 +77,13 @@ def subset_doubts(part: Fit, whole: Fit, load: Load, factor: float) -> list[str]
     share = sum(whole.models.get(name, 0) for name in part.models)
     weight = f"{100 * share:.2g} %" if share else "none"
     text = (
-        f"only {' and '.join(part.models)} can answer this, with {weight} of the "
-        "recommendation's weight"
+        f"this answer uses only {' and '.join(part.models)}, with {weight} of the "
+        "recommendation's weight, because the other models cannot answer the question"
     )
     own, recommended = (float(log_mean(fit.log_pf(load, factor))) for fit in (part, whole))
     if recommended - own > math.log(_NOTABLE_RATIO):
         text += (
-            f"; one piece's Pf is then {math.exp(own):.2g} against the recommended "
-            f"{math.exp(recommended):.2g}, so these Pf may be too low"
+            f". It puts one piece's Pf at {math.exp(own):.2g}, against the recommended "
+            f"{math.exp(recommended):.2g}, so its failure probabilities may be too low"
         )
     return [text]

@@ -69,7 +69,7 @@ class GradeQuestion(Question):
         if load is None:
             load = findings.demand.load_for(findings.group(grade).stress)
         if load is None:
-            raise InputError("the 5th percentile is out of the data's reach, so give a stress")
+            raise InputError("the tests do not reach the 5th percentile, so give a stress")
         factor = findings.demand.strength_factor
         return ask(self._fit(findings, grade), load, strength_factor=factor, **self._options())
 

@@ -86,7 +86,7 @@ def _periods(history: Any) -> Floats:
         periods = np.empty(0)
     if periods.ndim != 2 or periods.shape[1] != 2 or not periods.size:
         raise InputError(
-            "the load is a stress, a list of (years, stress) pairs, or a dictionary such as "
+            "the load must be a stress, a list of (years, stress) pairs, or a dictionary such as "
             f"{{'dead': 2, 'floor': 8}}, not {history!r:.60}"
         )
     for row, (length, stress) in enumerate(periods, start=1):

@@ -1,4 +1,4 @@
-"""How likely a piece is to break during its service life, counting duration of load."""
+"""How likely a piece is to fail during its service life, counting duration of load."""
 
 import math
 from dataclasses import dataclass
@@ -51,7 +51,7 @@ class Case(Risk):
 
 @dataclass(frozen=True)
 class AtTime(Risk):
-    """The risk of having broken within ``years``."""
+    """The risk of failure within ``years``."""
 
     years: float
 
@@ -63,15 +63,15 @@ class ServiceLife(Case):
     Attributes
     ----------
     ratio, years, target_beta
-        As given.
+        The arguments of the same names.
     load, stress
         The load in words, and the stress that stands for it: a history's peak, the sum of the
         nominal stresses of a random history, or a distribution's 98th percentile.
     target_stress
-        What ``stress`` must be, with the whole load in proportion, for the mean Pf to meet
-        ``target_beta``.
+        The value of ``stress`` at which the mean Pf meets ``target_beta``, if the whole load is
+        scaled in proportion.
     duration_factor
-        ``target_stress`` over the short-term one.
+        ``target_stress`` divided by ``short_term.target_stress``.
     k_mod
         Eurocode 5's factor for such a load in service class 1 or 2, from secondary sources.
     pf_error
@@ -85,7 +85,7 @@ class ServiceLife(Case):
     models
         The weight of each model in the answer.
     warnings
-        Reasons to doubt the answer.
+        Why the answer may be unreliable, if there is any reason.
     """
 
     years: float
@@ -112,26 +112,30 @@ def service_life(
     simulations: int = 10_000,
     seed: int = 1,
 ) -> ServiceLife:
-    """Return Pf over a service life, in which damage accumulates by Gerhards' model.
+    """Return the probability (Pf) that a piece fails within its service life.
+
+    Under a lasting load, timber fails at a stress well below its strength in a short test. This
+    effect, called duration of load, is counted by Gerhards' model of accumulating damage.
 
     Parameters
     ----------
     fit
         One model's fit, or the recommended fit from ``result.fit(grade)``.
     load
-        A constant stress, as a number or a frozen SciPy distribution. Or a history, as
-        ``(years, stress)`` pairs or a table with those columns: each stress lasts that long, and
-        the history repeats. Or a random history, by its nominal stresses:
-        ``{"dead": 2, "floor": 8}`` or ``{"dead": 2, "snow": 8, "climate": "quebec"}``.
+        The load, in one of three forms. A constant stress is a number or a frozen SciPy
+        distribution. A known history is a list of ``(years, stress)`` pairs, or a table with
+        those columns; each stress lasts that long, and the history repeats. A random history is
+        given by its nominal stresses, as in ``{"dead": 2, "floor": 8}`` or
+        ``{"dead": 2, "snow": 8, "climate": "quebec"}``.
     years
-        The service life.
+        The length of the service life.
     ratio
-        The constant stress that breaks a piece in 50 years, over its tested strength. Models of
-        western hemlock give 0.72, 0.57 and 0.52, so the default is the most hopeful.
+        The share of its tested strength that a piece can carry for 50 years. Three models of
+        western hemlock give 0.72, 0.57 and 0.52, and the default is the most optimistic.
     target_beta
         The reliability index, over the whole life, that ``target_stress`` meets.
     strength_factor
-        Multiplies strength, as for size or moisture. It must not include load duration.
+        A factor on strength, for example for size or moisture. It must not include load duration.
     simulations, seed
         The number of histories drawn for a random load, and their seed.
 
@@ -140,6 +144,17 @@ def service_life(
     ServiceLife
         With ``pf``, ``beta``, ``short_term``, ``by_ratio``, ``over_time``, ``target_stress``,
         ``duration_factor``, ``k_mod`` and ``warnings``.
+
+    Examples
+    --------
+    Under a constant stress for 50 years, the stress that meets the target is 0.72 of the one
+    for a short load, which is the default ``ratio``.
+
+    >>> import bayestimber as bt
+    >>> fit = bt.fit(bt.example().groups["2-middle"], "weibull@20")  # simulated, in MPa
+    >>> answer = bt.questions.service_life(fit, 12, years=50)
+    >>> round(answer.duration_factor, 2), answer.pf.mean > answer.short_term.pf.mean
+    (0.72, True)
     """
     check_fit(fit)
     years = checked_between(years, "years", *YEAR_LIMITS)
@@ -264,7 +279,10 @@ def _error_and_reach(fit: Fit, needed: Floats, failures: Floats) -> tuple[float,
 def _noise_doubts(error: float) -> list[str]:
     if error <= _NOTABLE_ERROR:
         return []
-    return [f"the histories leave a standard error of {100 * error:.0f} % in Pf: raise simulations"]
+    return [
+        f"simulating the load histories leaves a standard error of {100 * error:.0f} % in Pf: ask "
+        "for more simulations"
+    ]
 
 
 def _model_doubts(ratio: float, factor: float) -> list[str]:
@@ -272,7 +290,7 @@ def _model_doubts(ratio: float, factor: float) -> list[str]:
     doubts = [
         "the damage model comes from tests of western hemlock, extrapolated from a few years. "
         f"The 50-year ratios of {highest} to {lowest} are from published fits, and unconfirmed"
-        + (f"; {ratio:g} is at the hopeful end" if ratio >= highest else "")
+        + (f"; {ratio:g} is at the optimistic end" if ratio >= highest else "")
     ]
     if factor != 1:
         doubts.append(

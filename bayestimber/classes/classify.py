@@ -115,12 +115,12 @@ def classify(
     >>> tests = {
     ...     "MOR (MPa)": 50 * rng.weibull(4.5, 150),
     ...     "MOE (GPa)": rng.normal(11.5, 1.9, 150),
-    ...     "density (kg/m3)": rng.normal(440, 40, 150),
+    ...     "density_kg_m3": rng.normal(440, 40, 150),
     ...     "mill": ["A", "B", "C"] * 50,
     ... }
     >>> layout = {"depth": "150 mm", "span": "18h", "loading": "third-point"}
     >>> found = bt.classify(
-    ...     tests, moe="MOE", density="density", subsample="mill", moisture=12, **layout
+    ...     tests, moe="MOE", density="density_kg_m3", subsample="mill", moisture=12, **layout
     ... )
     >>> found.groups[0].strength_class, found.groups[0].governs
     ('C24', 'strength')

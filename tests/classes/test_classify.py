@@ -94,7 +94,7 @@ def test_a_class_that_the_population_misses_is_doubted(tests):
     tests = pd.concat([tests] * 4).assign(MOR_MPa=strength, region=np.arange(600) % 5)
     found = bt.classify(tests, **COLUMNS, subsample="region", moisture="25 %")
     assert "probably does not meet it" in " ".join(found.groups[0].warnings)
-    assert "as 18 %, for 600 pieces" in " ".join(found.warnings)
+    assert "For 600 pieces, EN 384's moisture adjustment uses 18 %" in " ".join(found.warnings)
 
 
 def test_the_command_saves_what_python_gives(found, command, tmp_path):
@@ -104,7 +104,7 @@ def test_the_command_saves_what_python_gives(found, command, tmp_path):
     pd.testing.assert_frame_equal(bt.load(tmp_path).pieces, found.pieces, check_dtype=False)
     assert len(pd.read_csv(tmp_path / "pieces.csv")) == 300
     for text in (printed, repr(found), (tmp_path / "report.html").read_text("utf-8")):
-        assert "recalled and unconfirmed" in text
+        assert "from memory, and are unconfirmed" in text
 
     printed = command("classify", EXAMPLE, *flags, "--json", "--astm", "divisor=1")[1]
     fb = json.loads(printed)["groups"][0]["astm"]["fb_psi"]
@@ -115,7 +115,10 @@ def test_the_command_saves_what_python_gives(found, command, tmp_path):
 def test_a_model_file_cannot_describe_censored_data(command, tmp_path):
     keys = 'file = "tests.csv"\nmoe = "E"\ndensity = "rho"\ncount = "n"'
     (tmp_path / "model.toml").write_text(f'kind = "strength-class"\n[data]\n{keys}')
-    assert "data.count: a class needs" in command("run", tmp_path / "model.toml")[2]
+    assert (
+        "data.count cannot be used here: a class needs"
+        in command("run", tmp_path / "model.toml")[2]
+    )
 
 
 def cell(column, value):

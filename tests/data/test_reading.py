@@ -81,10 +81,10 @@ def test_tables_in_memory():
         ("MOR\n1\n", {"strength": "MOR", "moe": "mor"}, "both `strength` and `moe`"),
         ("MOR,s\n1,1\n", {"censored": "s", "broken": "s"}, "not both"),
         ("MOR,s\n1,2\n", {"censored": "s"}, "row 2, column 's': '2' is not a status"),
-        ("MOR,s\n1,1\n2,\n", {"censored": "s"}, "row 3.*whether the piece broke"),
+        ("MOR,s\n1,1\n2,\n", {"censored": "s"}, "row 3.*whether the piece failed"),
         ("MOR,s\n>40,1\n", {"broken": "s"}, "row 2.*contradicts"),
         ("MOR,status\n1,1\n2,0\n", {}, 'broken="status".*censored="status"'),
-        ("MOR,result\n1,pass\n2,fail\n", {}, "meaning is open"),
+        ("MOR,result\n1,pass\n2,fail\n", {}, "read in two ways"),
         ("MOR,broken\n1,0\n2,\n", {}, 'row 3.*ignore="broken"'),
         ("MOR,broken,censored\n1,1,1\n", {}, "disagree"),
         ("MOR,mill\n1,a\n", {"where": "mill=b"}, "Its values are 'a'"),
@@ -136,7 +136,7 @@ def test_every_status_convention_gives_one_answer(name, broke, survived, option)
     rows = [f"{x},{broke}" for x in (22, 31, 35, 38)] + [f"40,{survived}"] * 6
     data = read_text("\n".join([f"MOR,{name}", *rows]), **({option: name} if option else {}))
     assert records(data) == [(22, 22), (31, 31), (35, 35), (38, 38)] + [(40, INF)] * 6
-    assert "4 broke, 6 survived" in data.notes[0]
+    assert "4 tested to failure, 6 survived" in data.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -177,7 +177,10 @@ def test_grouped_counts_intervals_and_truncation():
     data = read_text(text, strength="from", upper="to", count="k", truncated_at="proof")
     assert records(data) == [(25, 30), (35, 40), (40, INF)]
     assert data.groups["all"].truncation.tolist() == [25, 0, 25]
-    assert "10 pieces: 7 broke (7 within an interval), 3 survived" in data.notes[0]
+    assert (
+        "10 pieces: 7 tested to failure (7 known only within an interval), 3 survived"
+        in data.notes[0]
+    )
     assert any("count of 0" in note for note in data.notes)
     rounded = read_text("MOR\n30\n>40\n", rounded_to=5, truncated_at="20")
     assert records(rounded) == [(27.5, 32.5), (40, INF)]
@@ -236,7 +239,7 @@ def test_the_unit_is_a_label():
     assert read_text("MOR [N/mm2]\n40\n", unit="MPa").warnings == ()
     data = read_text("stress_ksi\n4\n", unit="MPa")
     assert (data.unit, strengths(data)) == ("MPa", {"all": [4]})
-    assert "converts nothing" in data.warnings[0]
+    assert "changes only the label" in data.warnings[0]
 
 
 @pytest.mark.parametrize("factor", [0.01, 0.1, 10, 1000])

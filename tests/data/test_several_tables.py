@@ -71,7 +71,7 @@ def test_a_file_for_each_grade(tmp_path):
     paths[1].write_text("fm;Nr\n50,5;1\n52,5;2\n")
     assert strengths(read(paths)) == strengths(read(list(map(str, paths)))) == EXPECTED
     assert strengths(read(paths, drop_row="C30:3"))["C30"] == [50.5]
-    with pytest.raises(InputError, match="say of which table"):
+    with pytest.raises(InputError, match="Name the table"):
         read(paths, drop_row=3)
     with pytest.raises(InputError, match="count twice"):
         read([paths[0], paths[0]])

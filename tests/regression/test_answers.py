@@ -94,7 +94,7 @@ def test_calibration_finds_a_spread_that_is_wrongly_constant():
     fit = bt.regress(FORMULA, data, family="lognormal", spread="1", draws=400)
     below = data["MOR"] < fit.predict(data)["p05"]
     assert fit.calibration["below_p05"][0] == pytest.approx(below.mean(), abs=0.002)
-    assert "1 % strength is too high" in fit.warnings[0]
+    assert "1 % quantile of strength is too high" in fit.warnings[0]
     assert "where MOE is" in fit.warnings[0]
 
 
@@ -137,4 +137,4 @@ def test_the_command(command, tmp_path):
     assert written.tolist() == pytest.approx(printed_p05.tolist(), nan_ok=True)
     # The third piece has no mill, which is a category here.
     assert written.isna().tolist() == [False, False, True, False]
-    assert "Strength along mill" in (out / "report.html").read_text("utf-8")
+    assert "Strength against mill" in (out / "report.html").read_text("utf-8")

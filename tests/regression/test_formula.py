@@ -87,7 +87,11 @@ def test_rows_with_a_missing_covariate_are_listed(table):
 
 @pytest.mark.parametrize(
     ("term", "warning"),
-    [("near", "nearly collinear"), ("same", "exactly collinear"), ("load", "all but equals")],
+    [
+        ("near", "nearly collinear"),
+        ("same", "exactly collinear"),
+        ("load", "follows the strength almost exactly"),
+    ],
 )
 def test_suspect_terms_are_warned_of(table, term, warning):
     noise = np.random.default_rng(0).normal(1, 0.01, 300)

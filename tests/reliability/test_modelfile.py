@@ -66,7 +66,7 @@ def test_no_design_point_is_an_error_and_no_number(tmp_path):
         ({"load": '{ law = "gumbel", mean = 10, sd = 4, periods = 0 }'}, "periods must"),
         ({"load": '{ law = "sum" }'}, "list of parts"),
         ({"load": f'{{ law = "sum", cv = 1, parts = [{GUMBEL}] }}'}, "takes no cv"),
-        ({"load": '{ law = "normal", parts = [1] }'}, "parts go with"),
+        ({"load": '{ law = "normal", parts = [1] }'}, "parts can be given only with"),
         ({"rest": "pi = 3"}, "cannot be a name"),
         ({"rest": '[[correlations]]\nbetween = ["r", "x"]\nvalue = 0.5'}, "names 'x'"),
         ({"rest": '[safety_factor]\nresistance = "r"\nload = "s"\ntarget_beta = 3'}, "has a file"),

@@ -172,8 +172,8 @@ def _spaces_fit_better(lines: list[str], body: list[str], source: str, decimal: 
     if decimal == "," or data == 0:
         if decimal != ",":
             raise InputError(
-                f"{source}: the columns of {quote(lines[0])} may be separated by commas or by spaces. "
-                f"Give {option('delimiter', 'comma')} or {option('delimiter', 'space')}."
+                f"{source}: the columns of {quote(lines[0])} may be separated by commas or by "
+                f"spaces. Give {option('delimiter', 'comma')} or {option('delimiter', 'space')}."
             )
         return True
     commas = _usual_count(body, ",")

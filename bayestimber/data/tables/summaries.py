@@ -85,7 +85,9 @@ def find_summaries(table: Table, values: Column, grades: Sequence[Column]) -> Su
             is_kept = labels.worded[row] and not is_summary and row not in doubts
             is_told = 0 not in graded and len(result.unlike) < _FEWEST_ROWS
             if is_kept and is_told and (match or end == len(table)):
-                number = f"may equal their {match} by chance" if match else "is no summary of them"
+                number = "is not a statistic of them"
+                if match:
+                    number = f"may equal their {match} by chance"
                 result.unlike[int(filled[row])] = (
                     f"{table.place(row)}: {quote(labels.text[row])} is not named like the other "
                     f"rows. It is kept as a piece, because its number {number}."

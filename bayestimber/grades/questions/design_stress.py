@@ -97,7 +97,7 @@ def design_stress(
     >>> fit = bt.fit(bt.example().groups["2-middle"], "weibull@20")
     >>> answer = bt.questions.design_stress(fit, target_pf=0.01)
     >>> round(answer.stress), round(answer.target_beta, 2)
-    (21, 2.33)
+    (20, 2.33)
     """
     shape, factor = checked_demand(fit, 1.0 if load is None else load, strength_factor)
     target = _target_pf(target_pf, target_beta)

@@ -48,7 +48,7 @@ def test_periods_are_those_of_pandas_or_are_asked_about(dates, spelling, period)
 def test_one_late_day_settles_the_order_and_the_note_says_how():
     data = read(["03/04/2025", "13/04/2025"])
     assert list(data.groups) == ["2025-04"]
-    assert "In column 'When', '03/04/2025' is read as in 2025-04." in data.notes
+    assert "In column 'When', '03/04/2025' is read as a date in 2025-04." in data.notes
     assert list(read(["03/04/2025"], period="year").groups) == ["2025"]
 
 

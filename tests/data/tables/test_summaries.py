@@ -96,7 +96,7 @@ def test_a_doubtful_row_is_named_with_its_options(text, rows, last):
         kept(text)
     assert kept(text, drop_row=rows) == X
     assert kept(text, keep_row=rows) == X + last
-    with pytest.raises(InputError, match="is no row"):
+    with pytest.raises(InputError, match="is not a row"):
         kept(text, drop_row=99)
 
 

@@ -37,7 +37,7 @@ def test_the_monte_carlo_error_is_the_spread_between_seeds(machine):
 
 def test_noise_that_widens_the_interval_says_so(machine):
     fit, load = machine.fit("low"), stats.lognorm(0.3, scale=12)
-    assert "raise simulations" in assembly(fit, load, members=3, simulations=16).warnings[-1]
+    assert "more simulations" in assembly(fit, load, members=3, simulations=16).warnings[-1]
     assert assembly(fit, load, members=3, simulations=512).warnings == ()
 
 

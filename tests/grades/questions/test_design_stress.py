@@ -64,7 +64,7 @@ def test_a_target_beyond_the_data_says_so(weibull, visual):
     assert "200 pieces cannot confirm" in warnings
     assert "far below the weakest piece" in warnings
     assert (
-        "above the cut of weibull@20"
+        "at which weibull@20 censors"
         in design_stress(visual.fit("1-low"), target_pf=0.4).warnings[0]
     )
 

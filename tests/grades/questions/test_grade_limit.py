@@ -52,7 +52,7 @@ def test_open_limits_give_the_whole_run(machine, visual):
 def test_an_average_says_which_models_answer(visual):
     answer = grade_limit(visual.fit("2-middle"), 15, lower_percentile=50)
     assert answer.models == {"mill-run": 1}
-    assert "only mill-run can answer" in answer.warnings[0]
+    assert "uses only mill-run," in answer.warnings[0]
     with pytest.raises(bt.InputError, match="needs a mill-run model"):
         grade_limit(visual.fit("2-middle", "weibull@20"), 15, lower_percentile=50)
 
@@ -70,7 +70,7 @@ def test_limits_that_few_pieces_meet_say_so(machine):
         ("high", {"upper_moe": 9}, "lower < upper"),
         ("high", {"upper_moe": math.nan}, "lower < upper"),
         ("2-middle", {"lower_moe": 9}, "no MOE limits"),
-        ("2-middle", {"lower_percentile": 0.5}, "is a share"),
+        ("2-middle", {"lower_percentile": 0.5}, "write 40 and not"),
         ("2-middle", {"lower_percentile": 90}, "lower < upper"),
         ("2-middle", {"lower_percentile": "50"}, "must be a number"),
     ],

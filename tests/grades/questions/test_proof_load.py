@@ -60,7 +60,7 @@ def test_a_pf_of_zero_says_what_it_rests_on(weibull, load):
 def test_a_proof_stress_outside_the_tests_says_so(weibull, visual):
     assert "below the weakest" in proof_load(weibull, 20, proof_stress=2).warnings[0]
     tail = visual.fit("2-middle", "weibull@20")
-    assert "above the cut" in proof_load(tail, 20, proof_stress=50).warnings[0]
+    assert "censors the data" in proof_load(tail, 20, proof_stress=50).warnings[0]
     with pytest.raises(bt.InputError, match="check its unit"):
         proof_load(weibull, 20, proof_stress=3000)
 

@@ -82,7 +82,7 @@ def test_zero_and_missing_answers_are_shown(run, tmp_path):
     assert status == 0
     for text in (printed, (tmp_path / "out" / "report.html").read_text("utf-8")):
         assert "Pf is zero afterwards only because" in text
-        assert "not answered: a proof stress of 3000" in text
+        assert "not answered: nearly every piece fails at a proof stress of 3000" in text
     loaded = bt.load(tmp_path / "out")
     assert loaded.to_dict() == json.loads((tmp_path / "out" / "summary.json").read_text())
     assert loaded.questions[0].answer.after.beta == float("inf")

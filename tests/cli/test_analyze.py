@@ -173,7 +173,8 @@ def test_every_way_to_state_the_status_gives_one_answer(command, analyze, table,
     summary = analyze(path, option, "end", *QUICK)
     assert mle(summary) == pytest.approx((4.383016, 46.52288), rel=1e-6)
     assert weibull(summary)["parameters"].keys() == {"shape", "scale"}
-    assert "4 tested to failure, 6 survived" in command("analyze", path, option, "end", *QUICK)[1]
+    printed = command("analyze", path, option, "end", *QUICK)[1]
+    assert "4 tested to failure, 6 survived" in " ".join(printed.split())
 
 
 def test_options_on_the_files_form(analyze, table):

@@ -14,8 +14,9 @@ from bayestimber.errors import InputError
 class ClassCounts:
     """How many values fall in each of a run of adjoining classes.
 
-    Fits take both end classes as open: the first holds everything up to its limit, and the last
-    everything above the limit before it. To close an end, add a class with a count of 0.
+    A fit treats both end classes as open: the first holds every value up to its limit, and the
+    last holds every value above the limit before it. To close an end, add a class with a count of
+    0 beyond it.
 
     Parameters
     ----------
@@ -23,6 +24,15 @@ class ClassCounts:
         The upper class limits, positive and increasing. The last may be infinite.
     counts
         The count in each class, not cumulative. Smoothed counts may be fractional.
+
+    Examples
+    --------
+    Three pieces failed at up to 20 MPa, 14 between 20 and 30 MPa, and so on.
+
+    >>> import bayestimber as bt
+    >>> classes = bt.classical.ClassCounts([20, 30, 40, 50, 60, 70], [3, 14, 30, 22, 9, 2])
+    >>> classes.n
+    80.0
     """
 
     upper: Floats
@@ -46,7 +56,9 @@ class ClassCounts:
         for i in np.flatnonzero(~np.isfinite(numbers) | (numbers < 0)):
             raise InputError(f"class {i + 1}: its count must be 0 or more, not {numbers[i]:g}")
         if not 1.5 < numbers.sum() < 1e15:
-            raise InputError(f"the counts add to {numbers.sum():g}; give numbers of pieces")
+            raise InputError(
+                f"the counts add to {numbers.sum():g}; give the number of pieces in each class"
+            )
         object.__setattr__(self, "upper", limits)
         object.__setattr__(self, "counts", numbers)
 
@@ -57,7 +69,7 @@ class ClassCounts:
 
     @property
     def is_fractional(self) -> bool:
-        """Whether some count is no whole number, as after smoothing."""
+        """Whether some count is not a whole number, as after smoothing."""
         return bool((np.abs(self.counts - np.round(self.counts)) > 1e-9).any())
 
     @property
@@ -76,8 +88,8 @@ class ClassCounts:
     def sample(self) -> Sample:
         """Return the classes as intervals with counts, for the Bayesian models.
 
-        The first interval starts at 0 and the last is right-censored. Fractional counts are
-        rounded cumulatively, which keeps their total.
+        The first interval starts at 0 and the last is right-censored. If the counts are
+        fractional, their running totals are rounded, which keeps their sum.
         """
         counts = np.diff(np.round(np.cumsum(self.counts)), prepend=0).astype(np.int64)
         limits = np.array([0, *self.upper[:-1], np.inf])

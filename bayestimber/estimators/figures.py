@@ -1,4 +1,4 @@
-"""Figures of laws fitted to class counts."""
+"""Figures of distributions fitted to class counts."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -60,9 +60,10 @@ def draw_counts(classes: ClassCounts, expected: Curves, quantity: str, ax: "Axes
 def plot_weibull_paper(
     fits: Sequence[GroupedFit], ax: "Axes | None" = None, *, quantity: str = "Value"
 ) -> "Axes":
-    """Plot ln(−ln(1 − F)) against log(x − location), where a three-parameter law is straight.
+    """Draw the Weibull plot, on which a three-parameter Weibull distribution is a straight line.
 
-    The location is that of the first fit with one Weibull component, or else 0.
+    It shows ln(−ln(1 − F)) against log(x − location). The location is that of the first fit with
+    one Weibull component, or else 0.
 
     Parameters
     ----------
@@ -113,7 +114,7 @@ def draw_paper(classes: ClassCounts, paper: WeibullPaper, quantity: str, ax: "Ax
     ax.xaxis.set_minor_formatter(_minor_label(excess[-1] / excess[0]))
     ax.set_yticks(np.log(-np.log1p(np.divide(_PERCENTS, -100))), [f"{p:g}" for p in _PERCENTS])
     ax.set_ylim(y[0] - 0.7, y[-1] + 0.5)
-    shift = f" less the location, {location:.4g}" if location else ""
+    shift = f" minus the location, {location:.4g}" if location else ""
     ax.set(xlabel=literal(quantity) + shift, ylabel="Cumulative share (%)")
     ax.legend(frameon=False, fontsize="small")
     return ax

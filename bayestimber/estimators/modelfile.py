@@ -1,4 +1,4 @@
-"""Kind ``grouped-fit``: Weibull's laws fitted to class counts."""
+"""Kind ``grouped-fit``: Weibull distributions fitted to class counts."""
 
 from typing import Annotated, Any, Self
 
@@ -57,7 +57,7 @@ class Data(FileOptions):
 
 
 class Component(Strict):
-    """A published law. ``n`` is its part of the values, in a mixture."""
+    """A published distribution. In a mixture, ``n`` is how many of the values belong to it."""
 
     shape: PositiveFloat
     scale: PositiveFloat
@@ -90,7 +90,7 @@ class Spec(ModelFile):
 def run(spec: Spec, context: Context) -> GroupedFits:
     """Fit the classes by each method and model."""
     classes, quantity, warnings = _read(spec.data, context)
-    fits = _classical_fits(spec, classes, warnings)
+    fits = _classical_fits(spec, classes, context, warnings)
     chains = [_chain(fits[0], links) for links in spec.links]
     if spec.published:
         fits.append(_published_fit(spec.published, classes))
@@ -113,7 +113,7 @@ def run(spec: Spec, context: Context) -> GroupedFits:
         published_note=spec.published.note if spec.published else None,
         warnings=warnings,
         paper=WeibullPaper.of(fits),
-        title=spec.title or "Weibull laws fitted to class counts",
+        title=spec.title or "Weibull distributions fitted to class counts",
     )
 
 
@@ -144,11 +144,14 @@ def _read(data: Data, context: Context) -> tuple[ClassCounts, str, list[str]]:
             quantity, notes = limits.name, [*table.notes, *left_out]
         classes = ClassCounts(upper, np.diff(counts, prepend=0) if data.cumulative else counts)
         if not data.cumulative and (np.diff(counts) >= 0).all():
-            notes.append("The counts never fall. If they are cumulative, set cumulative = true.")
+            notes.append(
+                "The counts never fall from one class to the next. If they are running totals, set "
+                "cumulative = true."
+            )
     if classes.is_fractional:
         notes.append(
-            "Some counts are fractional, so the chi-square tests do not hold. "
-            "Bayesian models see whole counts, rounded cumulatively."
+            "Some counts are fractional, so the chi-square tests are not valid. For Bayesian "
+            "models, the running totals of the counts are rounded to whole numbers."
         )
     return classes, quantity, notes
 
@@ -161,11 +164,14 @@ def _upper_limits(column: Column) -> Floats:
     return np.append(column.select(np.arange(values.size - 1)).numbers(positive=True), np.inf)
 
 
-def _classical_fits(spec: Spec, classes: ClassCounts, warnings: list[str]) -> list[GroupedFit]:
-    fits, failures = [], []
-    for method in dict.fromkeys(spec.methods):
+def _classical_fits(
+    spec: Spec, classes: ClassCounts, context: Context, warnings: list[str]
+) -> list[GroupedFit]:
+    fits, failures, methods = [], [], dict.fromkeys(spec.methods)
+    for done, method in enumerate(methods):
         if method not in GROUPED_METHODS:
             raise InputError(f"methods: unknown {method!r}; {suggestion(method, GROUPED_METHODS)}")
+        context.progress(f"Fitting by the method '{method}'", done, len(methods))
         try:
             fits.append(fit_classes(classes, method, seed=spec.seed))
         except (InputError, ConvergenceError) as error:

@@ -1,4 +1,4 @@
-"""Laws fitted to class counts, and their report."""
+"""Distributions fitted to class counts, and their report."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,7 +17,10 @@ from bayestimber.report.formatting import DASH, interval, number, probability
 from bayestimber.report.json_text import UNLISTED
 from bayestimber.report.outcome import Outcome
 
-_PAPER = "Weibull's plot. One three-parameter law is straight here; a bend suggests a mixture."
+_PAPER = (
+    "The Weibull plot. A single three-parameter Weibull distribution is a straight line here, so "
+    "a bend in the points suggests a mixture."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +47,7 @@ class BayesianFit:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GroupedFits(Outcome):
-    """The classes, and each law fitted to them. ``chains`` scales the first to other sizes."""
+    """The classes and each fit to them. ``chains`` scales the first fit to other sizes."""
 
     kind = "grouped-fit"
 
@@ -70,7 +73,7 @@ class GroupedFits(Outcome):
         blocks: list[Block] = [
             Paragraph(
                 f"{quantity}: {self.n:,.0f} values in {len(self.counts)} classes. "
-                "Both end classes are taken as open."
+                "The first class is taken to have no lower limit, and the last no upper limit."
             ),
             _parameters(self),
             _tests(self),
@@ -121,7 +124,7 @@ def _tests(found: GroupedFits) -> Table:
     if printed := found.published_chi_square:
         rows.append(["published, as printed", DASH, *test(**printed), DASH])
     if found.pool is None:
-        pooling = "Classes are pooled until each expects 5."
+        pooling = "Classes are pooled until each has an expected count of at least 5."
     else:
         runs = ", ".join(f"{first}–{last}" for first, last in found.pool)
         pooling = f"Classes {runs} are pooled." if runs else "No classes are pooled."
@@ -143,7 +146,7 @@ def _chains(found: GroupedFits) -> Table:
         [f"{chain.links:g}", number(chain.p05, 4), number(chain.median, 4)]
         for chain in found.chains.itertuples()
     ]
-    caption = f"The weakest of several links, by the {found.chains.fit[0]} fit"
+    caption = f"The size effect: the weakest of several links, by the {found.chains.fit[0]} fit"
     return Table(["Links", "5th percentile", "Median"], rows, caption, 0)
 
 

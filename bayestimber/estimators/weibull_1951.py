@@ -17,7 +17,8 @@ _DATA_SETS = {
     "indian_cotton": (
         "upper_gram",
         "Fibre strength (g)",
-        "The first count reads 177 in the paper. It is 117 here, as his chi-square requires.",
+        "The paper prints the first count as 177. It is 117 here, since only that gives the "
+        "paper's chi-square.",
     ),
     "cyrtoideae": ("upper_micron", "Length (µm)", None),
     "st37_fatigue": (
@@ -47,7 +48,7 @@ class WeibullData:
 
 
 def weibull_data(name: str) -> WeibullData:
-    """Return a data set of Weibull (1951).
+    """Return one of the seven tables of class counts in Weibull's paper of 1951.
 
     Parameters
     ----------
@@ -59,6 +60,18 @@ def weibull_data(name: str) -> WeibullData:
     -------
     WeibullData
         With ``classes``, ``sample``, ``quantity`` and ``note``.
+
+    References
+    ----------
+    Weibull, W. (1951). A statistical distribution function of wide applicability. *Journal of
+    Applied Mechanics*, September 1951, 293–297.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> steel = bt.classical.weibull_data("bofors_steel")
+    >>> steel.quantity, steel.classes.n
+    ('Yield strength (kgf/mm²)', 389.0)
     """
     check_choice(name, "data set", _DATA_SETS)
     column, quantity, note = _DATA_SETS[name]

@@ -28,7 +28,9 @@ def plot_sensitivities(result: Reliability, ax: "Axes | None" = None) -> "Axes":
     matplotlib.axes.Axes
     """
     if result.sensitivities is None:
-        raise InputError("this result has no design point; use the method 'form'")
+        raise InputError(
+            "this result has no design point, and so no sensitivities; use the method 'form'"
+        )
     ax = axes(ax)
     names, values = zip(*sorted(result.sensitivities.items(), key=lambda i: abs(i[1])), strict=True)
     colours = [PALETTE[0] if value >= 0 else PALETTE[1] for value in values]
@@ -36,19 +38,19 @@ def plot_sensitivities(result: Reliability, ax: "Axes | None" = None) -> "Axes":
     ax.bar_label(bars, fmt="{:z.2f}", padding=3)
     ax.set_yticks(range(len(names)), [literal(name) for name in names])
     ax.axvline(0, color="black", linewidth=0.8)
-    ax.set(xlim=(-1.2, 1.2), xlabel="Sensitivity (negative: loads; positive: resists)")
+    ax.set(xlim=(-1.2, 1.2), xlabel="Sensitivity (negative for a load, positive for a resistance)")
     return ax
 
 
 def plot_calibration(
     result: Calibration | Sequence[Calibration], ax: "Axes | None" = None
 ) -> "Axes":
-    """Plot the beta that one k or alpha leaves in each case, against the target.
+    """Plot the beta that each case has when all share one k or alpha, beside the target.
 
     Parameters
     ----------
     result
-        From `calibrate`: one, or several of the same cases.
+        One result of `calibrate`, or several results for the same cases.
     ax
         The axes to draw on; by default, those of a new figure.
 

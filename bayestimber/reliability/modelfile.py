@@ -71,7 +71,9 @@ class Spec(ModelFile):
             if not isinstance(self.variables.get(wanted.resistance), FittedSpec):
                 raise InputError("safety_factor.resistance must name a variable that has a file")
             if not isinstance(self.variables.get(wanted.load), LoadSpec | float):
-                raise InputError("safety_factor.load must name a variable that is a law or number")
+                raise InputError(
+                    "safety_factor.load must name a variable that is a distribution or a number"
+                )
             if any(
                 {*pair.between} == {wanted.resistance, wanted.load} for pair in self.correlations
             ):
@@ -81,10 +83,15 @@ class Spec(ModelFile):
 
 def run(spec: Spec, context: Context) -> LimitState:
     """Fit the variables that have data, then analyse the limit state by each method."""
-    fitted, laws = {}, {}
+    methods = dict.fromkeys(spec.methods)
+    fits = sum(isinstance(stated, FittedSpec) for stated in spec.variables.values())
+    steps = fits + len(methods) + bool(spec.safety_factor)
+    fitted: dict[str, FittedGrade] = {}
+    laws = {}
     variables: dict[str, Any] = {}
     for name, stated in spec.variables.items():
         if isinstance(stated, FittedSpec):
+            context.progress(f"Fitting {name}", len(fitted), steps)
             try:
                 fitted[name] = fit_grade(name, stated, context, seed=spec.seed)
             except InputError as error:
@@ -98,7 +105,8 @@ def run(spec: Spec, context: Context) -> LimitState:
 
     formula = parse_expression(spec.limit_state, spec.definitions)
     results: dict[str, Reliability] = {}
-    for method in dict.fromkeys(spec.methods):
+    for done, method in enumerate(methods, start=fits):
+        context.progress(f"Finding Pf by the method '{method}'", done, steps)
         try:
             results[method] = reliability_index(
                 formula,
@@ -118,6 +126,7 @@ def run(spec: Spec, context: Context) -> LimitState:
 
     resistance = None
     if wanted := spec.safety_factor:
+        context.progress("Finding the safety factor", steps - 1, steps)
         found = assess_resistance(
             fitted[wanted.resistance].fit,
             variables[wanted.load],
@@ -171,13 +180,13 @@ def _prior_doubts(grade: FittedGrade, strength: float | None) -> list[str]:
     if not any(part.family == "bent-weibull" for part in fit.fits):
         return []
     if strength is None:
-        return ["there is no design point, so the prior's say in Pf was not checked"]
+        return ["there is no design point, so the sensitivity of Pf to the prior was not checked"]
     subject = f"the chance of a strength below {strength:.4g}, the design point"
     return prior_doubts(fit.law, fit.sample, fit.log_pf(strength), subject)
 
 
 def _statement(spec: Spec) -> str:
-    text = f"Failure is {' '.join(spec.limit_state.split())} ≤ 0"
+    text = f"Failure occurs when {' '.join(spec.limit_state.split())} ≤ 0"
     if spec.definitions:
         text += ", where " + "; ".join(f"{k} = {v}" for k, v in spec.definitions.items())
     for pair in spec.correlations:

@@ -64,7 +64,7 @@ class LimitState(Outcome):
 
     @property
     def warnings(self) -> list[str]:
-        """Reasons to doubt the fits, the methods and the safety factor."""
+        """The warnings of the fits, the methods and the safety factor."""
         own = [f"{name}: {text}" for name, r in self.methods.items() for text in r.warnings]
         last = self.safety_factor.assessment.warnings if self.safety_factor else ()
         return [*self._fit_warnings(), *own, *last]
@@ -111,7 +111,7 @@ def _method_blocks(
     )
     points = located[0].design_points[:_MOST_POINTS_SHOWN] if located else ()
 
-    header = ["Variable", "Law", "Mean", "sd"]
+    header = ["Variable", "Distribution", "Mean", "sd"]
     for index in range(len(points)):
         header += [f"Point {index + 1}" if len(points) > 1 else "Design point", "Sensitivity"]
     rows = []
@@ -126,7 +126,10 @@ def _method_blocks(
     blocks.append(Table(header, rows, "Variables", text_columns=2))
     if located:
         size = (6.4, min(1.2 + 0.35 * len(points[0].values), 10.0))
-        caption = f"Sensitivities at the nearest design point, by the method '{located[0].method}'."
+        caption = (
+            "Sensitivities at the nearest design point, which is the most likely way to fail, by "
+            f"the method '{located[0].method}'."
+        )
         blocks.append(Figure(partial(plot_sensitivities, located[0]), caption, size))
     return blocks
 
@@ -138,7 +141,13 @@ def _resistance_section(stated: Resistance) -> Section:
         [label, *map(number, (found.on_p05, found.on_mean, found.load_multiplier, found.beta))]
         for label, found in (("counted", result.factor), ("ignored (plug-in)", result.plug_in))
     ]
-    header = ["Uncertainty of the fit", "On the 5th percentile", "On the mean", "Load ×", "beta"]
+    header = [
+        "Uncertainty of the fit",
+        "On the 5th percentile",
+        "On the mean",
+        "Load multiplier",
+        "beta",
+    ]
     caption = f"The safety factor for beta = {result.target_beta:g}"
     return Section(
         stated.title,
@@ -153,12 +162,17 @@ def _resistance_section(stated: Resistance) -> Section:
             Table(header, rows, caption, emphasized_rows=[0]),
             *map(Caveat, result.warnings),
             Paragraph(
-                f"The first factor is the 5th percentile of strength ({number(result.p05)}) over "
-                f"the load that is exceeded with probability {stated.exceed:g}. The second is the "
-                f"mean of the fitted law ({number(result.mean_strength)}) over the mean load. Both "
-                "strengths include the strength factor. The last column is the beta that each "
-                "design has once the uncertainty is counted."
+                "Each row is a design whose load is the stated load times the load multiplier. "
+                f"Its first safety factor is the 5th percentile of strength ({number(result.p05)}) "
+                f"divided by the value that its load exceeds with probability {stated.exceed:g}. "
+                "Its second is the mean of the fitted distribution "
+                f"({number(result.mean_strength)}) divided by its mean load. Both strengths "
+                "include the strength factor. The last column is the design's beta when the "
+                "uncertainty of the fit is counted."
             ),
-            Figure(partial(plot_beta_posterior, result), "Beta under the load as stated."),
+            Figure(
+                partial(plot_beta_posterior, result),
+                "The posterior of beta, under the load as stated.",
+            ),
         ],
     )

@@ -29,18 +29,18 @@ _LARGEST_LOG_MULTIPLIER = math.log(1e6)
 
 @dataclass(frozen=True)
 class SafetyFactor:
-    """One design, stated three ways.
+    """The margin between strength and load in one design, stated in three ways.
 
     Attributes
     ----------
     on_p05
-        The 5th percentile of strength over the design's characteristic load.
+        The 5th percentile of strength, divided by the design's characteristic load.
     on_mean
-        The mean strength over the design's mean load.
+        The mean strength, divided by the design's mean load.
     load_multiplier
-        The design's load over the given load.
+        The design's load, divided by the given load.
     beta
-        The reliability index that it has once the uncertainty of the fit is counted.
+        The design's reliability index when the uncertainty of the fit is counted.
     """
 
     on_p05: float
@@ -51,7 +51,7 @@ class SafetyFactor:
 
 @dataclass(frozen=True, eq=False)
 class ResistanceAssessment:
-    """A fit under a load, against a target.
+    """The reliability of a fitted grade under a load, and the designs that meet a target.
 
     Attributes
     ----------
@@ -60,17 +60,19 @@ class ResistanceAssessment:
     beta, pf
         The posterior mean of Pf under the given load, and ``-Φ⁻¹`` of it.
     target_beta
-        The target.
+        The target reliability index.
     factor
-        The design whose mean Pf meets the target.
+        The design whose posterior mean Pf meets the target.
     plug_in
-        The design that would meet it if the best estimate of the strength law were the truth.
+        The design that would meet the target if the best estimate of the strength distribution
+        were exactly right. That estimate takes every quantile at its posterior median.
     p05, mean_strength
-        The best estimates on which both are stated, times the strength factor.
+        The 5th percentile and the mean of that best estimate, times the strength factor. The
+        safety factors of both designs refer to these.
     characteristic_load, mean_load
-        Those of the given load.
+        The value that the given load exceeds with probability ``exceed``, and its mean.
     warnings
-        Reasons to doubt these figures, beyond the fit's own.
+        Warnings about these figures. The fit has its own.
     pf_mcse
         The Monte Carlo standard error of ``pf``.
     """
@@ -95,7 +97,7 @@ class ResistanceAssessment:
 
 
 def predictive_law(fit: "Fit") -> FrozenLaw:
-    """Return the law of a new piece's strength, with the uncertainty of the fit counted.
+    """Return the posterior predictive distribution of the strength of a new piece.
 
     It has the methods of a frozen SciPy distribution, so it can be a variable of
     `reliability_index` or of a `DesignCase`. The Pf that results is the posterior mean, as
@@ -110,6 +112,15 @@ def predictive_law(fit: "Fit") -> FrozenLaw:
     Returns
     -------
     frozen distribution
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> from scipy import stats
+    >>> fit = bt.fit(bt.example().groups["3-high"], "weibull")  # simulated strengths
+    >>> variables = {"strength": bt.predictive_law(fit), "load": stats.gumbel_r(12, 3)}
+    >>> round(bt.classical.reliability_index("strength - load", variables).beta)
+    3
     """
     check_fit(fit)
     return mean_law(fit.law)
@@ -128,13 +139,14 @@ def assess_resistance(
     Parameters
     ----------
     fit
-        The strength of one grade.
+        The fit of one grade, from `bayestimber.fit` or ``result.fit(grade)``.
     load
-        A stress, or its distribution. The factors depend on its shape but not on its size.
+        A stress, or its distribution, in the unit of the strengths. Multiplying the load by a
+        constant does not change the safety factors.
     target_beta
         The reliability index to be met by the posterior mean of Pf.
     strength_factor
-        Multiplies strength, as for load duration.
+        A factor that multiplies every strength, for example to allow for load duration.
     exceed
         The probability that a random load exceeds its characteristic value.
 
@@ -147,6 +159,19 @@ def assess_resistance(
     ------
     InputError
         If the load is impossible, or the data are too few for any factor to reach the target.
+
+    Examples
+    --------
+    A design that ignores the uncertainty of the fit falls short of the target.
+
+    >>> import bayestimber as bt
+    >>> from scipy import stats
+    >>> fit = bt.fit(bt.example().groups["3-high"], "weibull@20")  # simulated strengths
+    >>> found = bt.assess_resistance(fit, stats.gumbel_r(12, 3), target_beta=3.8)
+    >>> round(found.factor.beta, 2)
+    3.8
+    >>> found.plug_in.beta < 3.8
+    True
     """
     check_fit(fit)
     check_target(target_beta)
@@ -215,7 +240,7 @@ def _load_scale(strength: FrozenLaw, load: FrozenLaw | float, beta: float, start
     while (surplus(outer) > 0) == (surplus(0.0) > 0):
         if abs(outer) > _LARGEST_LOG_MULTIPLIER:
             raise InputError(
-                f"no safety factor within a million of 1 gives beta = {beta:g} with this fit; "
+                f"no safety factor between 1e-6 and 1e6 gives beta = {beta:g} with this fit; "
                 "it needs more test data"
             )
         inner, outer = outer, 2 * outer

@@ -63,7 +63,7 @@ class Checkpoint:
             os.fsync(file.fileno())
 
     def _check_header(self, line: bytes) -> None:
-        advice = "delete it, or use another place"
+        advice = "delete it, or keep this study's checkpoint somewhere else"
         try:
             header = json.loads(line)
             version, kind, theirs = header["format"], header["kind"], dict(header["settings"])

@@ -31,7 +31,7 @@ def case_label(truth: str, n: int | None, grade: str) -> str:
 def plot_study(study: Study, ax: "Axes | None" = None, *, metric: str = "rmse") -> "Axes":
     """Plot how well each model recovers Pf, by truth, size and grade.
 
-    The bars are two Monte Carlo errors either way.
+    Each bar reaches two Monte Carlo standard errors to either side.
 
     Parameters
     ----------
@@ -135,7 +135,7 @@ def draw_widths(
         errors = 2 * times * rows.width_se.fillna(0)
         ax.errorbar(rows.n, times * rows.width, errors, fmt="o-", markersize=4, label=label)
     if target is not None:
-        ax.axhline(times * target, color="0.3", linewidth=1, linestyle="dashed", label="wanted")
+        ax.axhline(times * target, color="0.3", linewidth=1, linestyle="dashed", label="requested")
     log_x(ax, summary.n.unique())
     log_y(ax)
     what = "width in log10 Pf" if quantity == "pf" else "± % of the 5th percentile"

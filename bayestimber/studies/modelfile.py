@@ -129,7 +129,10 @@ def _sizing_model(spec: Spec) -> str:
     from bayestimber.models.registry import parse_model
 
     if spec.models == ():
-        raise InputError("[precision] needs some models: classical estimators give no interval")
+        raise InputError(
+            "[precision] needs at least one Bayesian model in models, since classical estimators "
+            "give no interval"
+        )
     name = spec.precision.model if spec.precision else RECOMMENDED
     if name != RECOMMENDED and parse_model(name) not in choose_models(spec.models, spec.mill_run):
         raise InputError(f"precision.model: {name!r} is not among the study's models")

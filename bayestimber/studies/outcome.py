@@ -22,10 +22,13 @@ from bayestimber.studies.study import CASE
 _FEW_TRIALS = 100
 _MOST_CASES_IN_A_FIGURE = 6
 _PF_ERRORS = "Errors in log10 Pf"
+_BARS = "Each bar reaches two Monte Carlo standard errors to either side."
 _KEY = (
-    "Errors are those of the posterior median. Coverage is the share of 90 % intervals that hold "
-    "the truth, and upper > truth the share whose upper end lies above it. The interval score is "
-    "the width plus 20 times any miss; lower is better. ± is one Monte Carlo standard error."
+    "The bias and the root mean square error (RMSE) are those of the posterior median; 0.3 is a "
+    "factor of 2 in Pf. Coverage is the share of 90 % intervals that contain the truth, and "
+    '"upper > truth" is the share whose upper end lies above it. The score is the width of the '
+    "interval, plus 20 times the distance by which the truth lies outside it; lower is better. "
+    "Each ± is one Monte Carlo standard error."
 )
 
 
@@ -60,7 +63,9 @@ class StudyOutcome(Outcome):
         pf = [*_metric_figures(self.pf), *self._pf_errors()]
         blocks = [*self._opening(), *answers, Section(_PF_ERRORS, pf, bool(answers))]
         if self.versus is not None:
-            blocks.append(Section("The recommendation against each", _versus(self.versus), True))
+            blocks.append(
+                Section("The recommendation against each model", _versus(self.versus), True)
+            )
         blocks += [
             Section("Errors in the 5th percentile, in %", _metric_tables(self.p05, 100), True),
             Section("The truths", [_truth_table(self.truths)], True),
@@ -75,10 +80,13 @@ class StudyOutcome(Outcome):
     def _opening(self) -> Iterator[Block]:
         yield Paragraph(
             f"All samples are simulated: {self.trials:,} for each truth and size, with seed "
-            f"{self.seed}. Pf is at the true 5th percentile / {self.divisor:g}."
+            f"{self.seed}. Pf is the probability of a strength below the true 5th percentile / "
+            f"{self.divisor:g}."
         )
         if self.trials < _FEW_TRIALS:
-            yield Caveat("So few trials give only a first look. Use 500 for a decision.")
+            yield Caveat(
+                "So few trials give only a first look. Use 500 before you make a decision."
+            )
         yield from _unfitted_blocks(self.unfitted)
 
     def _answers(self) -> list[Block]:
@@ -122,8 +130,8 @@ def _metric_tables(table: pd.DataFrame, times: float) -> list[Block]:
 
 def _metric_figures(table: pd.DataFrame) -> Iterator[Block]:
     captions = {
-        "rmse": "RMSE of log10 Pf. Bars are two Monte Carlo errors either way.",
-        "coverage": "Coverage of the 90 % intervals. Bars are two Monte Carlo errors either way.",
+        "rmse": f"The root mean square error (RMSE) of log10 Pf. {_BARS}",
+        "coverage": f"The coverage of the 90 % intervals. {_BARS}",
     }
     page = table.groupby(CASE, sort=False).ngroup() // _MOST_CASES_IN_A_FIGURE
     for metric, caption in captions.items():
@@ -141,14 +149,21 @@ def _unfitted_blocks(unfitted: pd.DataFrame) -> list[Block]:
         for key, rows in groups
     ]
     return [
-        Caveat("Some fits are missing. A figure marked * is over the rest, which may flatter it."),
+        Caveat(
+            "Some fits are missing. The figures of a model marked * come only from the samples "
+            "that it could fit, so they may be too favourable."
+        ),
         Table(["model", "status", "commonest reason", "fits"], lines, "Missing fits", 3),
     ]
 
 
 def _versus(table: pd.DataFrame) -> list[Block]:
     header = ["against", "samples", "RMSE ratio", "score ratio"]
-    blocks: list[Block] = [Paragraph("On the same samples. Below 1, the recommendation is better.")]
+    key = (
+        "Each ratio is the recommendation's figure divided by the other model's, on the samples "
+        "that both fitted. Below 1, the recommendation is better."
+    )
+    blocks: list[Block] = [Paragraph(key)]
     for label, rows in _cases(table):
         lines = [
             [row.model, str(row.pairs)]
@@ -182,9 +197,10 @@ def _size_blocks(precision: Mapping[str, Any], found: StudyOutcome) -> list[Bloc
     blocks: list[Block] = [
         Table(["truth", "pieces", "coverage %"], lines, "Pieces to test"),
         Paragraph(
-            f"With that many pieces, the 90 % interval ({model}) of {aim}, on average. Coverage is "
-            "at the next size studied. A mill run's pieces are those of all its grades. ± is one "
-            "Monte Carlo standard error."
+            f"With that many pieces, the 90 % interval ({model}) of {aim}, on average. The "
+            "coverage is that of the smallest size studied that reaches this precision. For a mill "
+            "run, the number of pieces counts all its grades. Each ± is one Monte Carlo standard "
+            "error."
         ),
     ]
     for row in needed[needed.coverage + 2 * needed.coverage_se < 0.9].itertuples():
@@ -214,7 +230,10 @@ def _published(table: pd.DataFrame) -> list[Block]:
         close = ((rows.rmse / rows.published - 1).abs() <= 0.1).sum()
         blocks.append(Paragraph(f"{method}: {close} of {len(rows)} figures agree within 10 %."))
     blocks.append(
-        Figure(partial(plot_rmse_ratios, table), "Each point is one figure; the band is ±10 %.")
+        Figure(
+            partial(plot_rmse_ratios, table),
+            "Each point is our RMSE divided by the published one. The band is ±10 %.",
+        )
     )
     for truth, rows in table.groupby("truth", sort=False):
         lines = [

@@ -74,7 +74,7 @@ def make_plan(
                 "in its logarithm mean nothing; use a smaller divisor"
             )
         if mill_run and len(truth.windows) < 2:
-            kind = "is no mill run" if truth.cell_sizes else "has one"
+            kind = "is not a mill run" if truth.cell_sizes else "has only one grade"
             raise InputError(f"mill_run needs truths of several grades; {truth.name} {kind}")
     if isinstance(classical, str):
         classical = list(filter(str.strip, classical.split(",")))
@@ -84,9 +84,11 @@ def make_plan(
         models = checked_list(models, "models")
     if models is not None and not models:
         if not estimators:
-            raise InputError("a study needs some models or classical estimators")
+            raise InputError("a study needs at least one model or classical estimator")
         if priors or mill_run or tell_window:
-            raise InputError("priors, mill_run and tell_window need some models")
+            raise InputError(
+                "priors, mill_run and tell_window apply to Bayesian models, but models is empty"
+            )
         return plan
 
     from bayestimber.grades.campaign import choose_models

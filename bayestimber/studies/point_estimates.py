@@ -14,7 +14,7 @@ FEWEST_BREAKS = 2
 
 @dataclass(frozen=True)
 class Estimator:
-    """A method, and the lowest percentage of the pieces that it keeps as breaks."""
+    """A method, and the lowest percentage of the pieces that it leaves uncensored."""
 
     method: str
     percent: float = 100.0
@@ -30,7 +30,7 @@ class Estimator:
         if method not in METHODS or not 0 < value <= 100:
             raise InputError(
                 f"unknown classical estimator {text!r}; choose from {', '.join(METHODS)}, each "
-                "with an optional @PERCENT for a tail fit"
+                "with an optional @PERCENT for a censored fit, as in mle@20"
             )
         return cls(method, value)
 

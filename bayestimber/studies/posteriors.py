@@ -44,7 +44,7 @@ def _fit_models(plan: Plan, truth: Truth, strengths: Mapping[str, Floats], seed:
     models = [parse_model(name) for name in plan.priors]
     gradings = place_grades(samples, models, plan.mill_run, windows, None, {})
     sampling = Sampling(seed, plan.sampler, plan.draws or DRAWS)
-    missing = {"status": "skipped", "reason": "no piece made this grade"}
+    missing = {"status": "skipped", "reason": "no piece fell in this grade"}
     try:
         comparisons = fit_all(samples, plan.priors, gradings, sampling)
     except _NUMERICAL as error:

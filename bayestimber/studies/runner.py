@@ -57,19 +57,20 @@ def run_study(
     Parameters
     ----------
     truths
-        A `Truth`, the name of one, or a frozen SciPy distribution; several of them; or several
-        by label.
+        The populations to draw samples from. Each is a `Truth`, the name of one, or a frozen SciPy
+        distribution. Give one, a list of them, or a dict whose keys label them.
     n
         The number of pieces in a sample, or several numbers.
     trials
         The number of samples for each truth and size.
     models
-        As in `bayestimber.analyze`. What it would recommend is ``"recommended"``. An empty
-        list leaves only the classical estimators.
+        The Bayesian models, as in `bayestimber.analyze`. The fit that it would recommend is also
+        reported, as ``"recommended"``. An empty list leaves only the classical estimators.
     classical
-        ``"mle"`` and ``"least-squares"``, each with an optional ``@PERCENT``.
+        The classical Weibull estimators, ``"mle"`` and ``"least-squares"``. A name such as
+        ``"mle@20"`` censors all but the weakest 20 % of the pieces.
     divisor
-        Pf is at the true 5th percentile over this.
+        Pf is the probability of a strength below the true 5th percentile divided by this.
     mill_run
         Tell the fits that a sample is a whole production run.
     tell_window
@@ -77,7 +78,8 @@ def run_study(
     priors, sampler, draws
         As in `bayestimber.analyze`.
     seed
-        A trial depends only on this, its truth, its size and its number.
+        The random numbers of a trial depend only on this seed, and on the trial's truth, sample
+        size and number.
     executor, workers
         Where the trials run: on any executor, or else in this many local processes (by default
         one for each core; 1 is this process). The result is the same.
@@ -86,12 +88,23 @@ def run_study(
         reuses those that it needs, even if it has more truths, sizes or trials. The file of any
         other study is refused.
     progress
-        Is called with the task, the trials done and the trials in all.
+        A function that is called with the name of the task, the number of trials done and the
+        number of trials in all.
 
     Returns
     -------
     Study
         Print it, or see its ``summary()`` and ``trials``.
+
+    Examples
+    --------
+    If strength really is Weibull, censoring makes the estimate of Pf less accurate. This study
+    has only classical estimators, so it takes a fraction of a second.
+
+    >>> from bayestimber.studies import Truth, run_study
+    >>> study = run_study(Truth.weibull(4), n=400, trials=2000, models=[], classical="mle,mle@20")
+    >>> study.summary().set_index("model").rmse.round(1).to_dict()
+    {'mle': 0.1, 'mle@20': 0.2}
     """
     populations, sizes = _populations(truths), _sizes(n)
     checked_whole(trials, "trials", 2)
@@ -153,10 +166,12 @@ def _populations(truths: Any) -> list[Truth]:
     else:
         found = [checked(t) for t in (truths if isinstance(truths, list | tuple) else [truths])]
     if not found:
-        raise InputError("a study needs a truth")
+        raise InputError("a study needs a truth, which is a population to draw samples from")
     for first, second in itertools.combinations(found, 2):
         if first._fingerprint == second._fingerprint:
-            raise InputError(f"the truths {first.name!r} and {second.name!r} are one population")
+            raise InputError(
+                f"the truths {first.name!r} and {second.name!r} are one population; leave one out"
+            )
         if first.name == second.name:
             raise InputError(f"two truths are called {first.name!r}; give each its own name")
     return found

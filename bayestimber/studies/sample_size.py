@@ -24,7 +24,7 @@ def wanted_width(pf_factor: float | None, p05_within: float | None) -> tuple[str
         if p05_within >= 1:
             raise InputError(f"p05_within is a share (0.05 is 5 %), not {p05_within:g}")
         return "p05", 2 * p05_within
-    raise InputError("state the precision by one of pf_factor and p05_within")
+    raise InputError("state the precision by exactly one of pf_factor and p05_within")
 
 
 def pieces_for_width(sizes: pd.DataFrame, width: float) -> dict[str, float]:

@@ -33,7 +33,7 @@ class Study:
         medians, with their 90 % intervals and true values beside them. A model has its
         ``weight`` in the recommendation, and a classical estimator its ``shape`` and ``scale``.
     divisor
-        Pf is at the true 5th percentile over this.
+        Pf is the probability of a strength below the true 5th percentile divided by this.
     resumed
         How many trials came from a checkpoint.
     """
@@ -55,11 +55,12 @@ class Study:
         Returns
         -------
         pandas.DataFrame
-            The numbers of trials ``fitted``, ``skipped`` and ``failed``. Over those fitted: the
-            median's ``bias`` and ``rmse``; the 90 % interval's ``coverage``, mean ``width`` and
-            interval ``score``; and the shares with its upper end above the truth
-            (``upper_above``) and its lower end below (``lower_below``). Each has its Monte Carlo
-            standard error in a column ending in ``_se``.
+            The columns ``fitted``, ``skipped`` and ``failed`` count the trials, and the other
+            columns describe the fitted ones. ``bias`` and ``rmse`` are those of the posterior
+            median. ``coverage``, ``width`` and ``score`` are the coverage, mean width and
+            interval score of the 90 % interval. ``upper_above`` is the share of intervals whose
+            upper end is above the truth, and ``lower_below`` is the share whose lower end is
+            below it. Each measure has its Monte Carlo standard error in a column ending in ``_se``.
         """
         rows = []
         for key, group in self.trials.groupby([*CASE, "model"], sort=False):
@@ -114,17 +115,18 @@ class Study:
         pf_factor
             The upper end of Pf's interval is this many times the lower.
         p05_within
-            Or else: the 5th percentile's interval is plus or minus this share of it.
+            The interval of the 5th percentile reaches this share of its value to either side.
+            Give either this or ``pf_factor``.
         model
-            Whose intervals.
+            The model whose intervals are measured.
 
         Returns
         -------
         pandas.DataFrame
             By truth and grade: ``n`` and its Monte Carlo error ``n_se``, interpolated between
             the sizes ``more_than`` and ``at_most``. Nothing is extrapolated: outside the sizes
-            studied, ``n`` and one of those two are NaN. ``coverage`` is that at ``at_most``; a
-            narrow interval is worth little if it is low.
+            studied, ``n`` and one of those two are NaN. ``coverage`` is the coverage at the size
+            ``at_most``. Check it, since a narrow interval is worth little if its coverage is low.
         """
         quantity, width = wanted_width(pf_factor, p05_within)
         self._check_models(model)

@@ -40,7 +40,7 @@ def run_trials(plan: Plan, truth: Truth, n: int, trials: Sequence[int]) -> list[
 
 def _estimate(estimator: Estimator, logs: Floats, stress: float) -> Sequence[Mapping[str, Any]]:
     if estimator.breaks(logs.shape[1]) < FEWEST_BREAKS:
-        reason = f"{estimator} needs {FEWEST_BREAKS} breaks"
+        reason = f"{estimator} needs at least {FEWEST_BREAKS} uncensored pieces"
         return [{"status": "skipped", "reason": reason}] * len(logs)
     law = Weibull(*estimator.fit(logs))
     with np.errstate(all="ignore"):

@@ -40,18 +40,30 @@ _FEWEST_IN_A_CELL = 20
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Truth:
-    """A known population. Make one with a class method, such as `Truth.weibull`.
+    """A known population, from which a study draws its samples.
+
+    Make one with a class method, such as `Truth.weibull`.
 
     Attributes
     ----------
     name
         Its label in the results.
     laws
-        The strength law of each grade, weakest first. A single grade is called ``"all"``.
+        The strength distribution of each grade, weakest first. A single grade is called ``"all"``.
     windows
         The limits of each grade as percentiles of its mill run, if it has one.
     cell_sizes
-        For a twin, the sizes in proportion to which a sample is divided among the cells.
+        For a simulated twin of the In-Grade data, the published size of each of its cells. A
+        sample is divided among the cells in proportion to these.
+
+    Examples
+    --------
+    >>> from bayestimber.studies import Truth
+    >>> truth = Truth.weibull(shape=4, scale=50)
+    >>> round(truth.p05["all"], 1)
+    23.8
+    >>> truth.sample(400).groups["all"].n
+    400
     """
 
     name: str
@@ -68,7 +80,8 @@ class Truth:
         name
             Such as ``"twin-bent"``, ``"plain-weibull"``, ``"strays-2"`` or ``"thin-gamma"``.
         seed
-            Draws the bend and the strays of each of a twin's 26 cells.
+            For a twin, the seed that draws the bend and the share of stray weak pieces in each
+            of its 26 cells.
         """
         check_choice(name, "a named truth", NAMES)
         if name in _SINGLE:
@@ -117,11 +130,16 @@ class Truth:
         Parameters
         ----------
         shape, scale
-            Those of the mill run, not of the grade.
+            The Weibull parameters of the whole mill run, before it is sorted into grades.
         rho
             The copula correlation of strength and the grading variable.
         window
             The grade's limits, as percentiles of the grading variable.
+
+        References
+        ----------
+        Verrill et al. (2019), a report of the USDA Forest Products Laboratory, which calls this
+        distribution the pseudo-truncated Weibull.
         """
         low, high = checked_window(window)
         law = _graded(shape, scale, rho, low, high)
@@ -134,13 +152,16 @@ class Truth:
     ) -> "Truth":
         """Return a whole Weibull mill run, with grades ``"1"``, ``"2"``, ... from the weakest.
 
-        ``cuts`` are the percentiles of the grading variable that part the grades. A sample's
+        ``cuts`` are the percentiles of the grading variable that separate the grades. A sample's
         size counts all its grades, and their shares vary by chance.
         """
         cuts = list(cuts) if isinstance(cuts, Iterator) else cuts
         edges = [0.0, *map(float, np.ravel(cuts)), 100.0]
         if len(edges) < 3 or not np.all(np.diff(edges) > 0) or edges[1] <= 1:
-            raise InputError(f"cuts needs rising percentiles, such as 40, 80; not {cuts!r}")
+            raise InputError(
+                f"cuts needs increasing percentiles above 1 and below 100, such as [40, 80], "
+                f"not {cuts!r}"
+            )
         windows = {str(k): pair for k, pair in enumerate(itertools.pairwise(edges), start=1)}
         laws = {grade: _graded(shape, scale, rho, *pair) for grade, pair in windows.items()}
         at = "/".join(f"{cut:g}" for cut in edges[1:-1])
@@ -157,7 +178,10 @@ class Truth:
         names = [*(law.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
         stated = dict(zip(names, law.args, strict=False)) | law.kwds
         if np.ndim(median := law.ppf(0.5)) or not median > 0:
-            raise InputError("a truth needs valid, single parameters and a positive median")
+            raise InputError(
+                "a truth's distribution needs one valid number for each parameter, and a positive "
+                "median"
+            )
         if law.dist.name == "weibull_min" and not stated.get("loc"):
             return cls.weibull(stated["c"], stated.get("scale", 1.0))
         name = f"{law.dist.name}({', '.join(f'{k}={v:.4g}' for k, v in stated.items())})"

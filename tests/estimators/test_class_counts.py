@@ -36,7 +36,7 @@ def test_a_sample_has_open_ends_and_no_empty_class():
         ([0, 1, 2], [1, 2, 3], "class 1"),
         ([1, np.nan, 3], [1, 2, 3], "class 2"),
         ([1, 2, 3], [1, -2, 3], "class 2"),
-        ([1, 2, 3], [0.2, 0.5, 0.3], "numbers of pieces"),
+        ([1, 2, 3], [0.2, 0.5, 0.3], "number of pieces in each class"),
         ([1, 2, "x"], [1, 2, 3], "must be numbers"),
     ],
 )

@@ -92,3 +92,15 @@ def test_a_table_with_an_open_last_class_and_a_total(summary_of, tmp_path, last)
     summary = summary_of('data.file = "classes.csv"')
     assert (summary["n"], summary["upper"][-2:]) == (80, [60, None])
     assert "(row 8) labelled as a mean, total" in " ".join(summary["warnings"])
+
+
+def test_each_classical_fit_reports_its_progress(tmp_path):
+    path, steps = tmp_path / "model.toml", []
+    path.write_text(
+        'kind = "grouped-fit"\nmethods = ["moments", "normal"]\ndata.bundled = "fly_ash"'
+    )
+    run(path, progress=lambda *step: steps.append(step))
+    assert steps == [
+        ("Fitting by the method 'moments'", 0, 2),
+        ("Fitting by the method 'normal'", 1, 2),
+    ]

@@ -79,7 +79,14 @@ def test_mistakes_are_named(tmp_path, change, message):
 
 
 def test_a_fitted_variable_gives_the_posterior_mean_pf(tmp_path):
-    summary = run(bundled_root() / "models" / "reliability_from_tests.toml", tmp_path).to_dict()
+    path, steps = bundled_root() / "models" / "reliability_from_tests.toml", []
+    summary = run(path, tmp_path, progress=lambda *step: steps.append(step)).to_dict()
+    assert steps[:4] == [
+        ("Fitting strength", 0, 4),
+        ("Finding Pf by the method 'form'", 1, 4),
+        ("Finding Pf by the method 'exact'", 2, 4),
+        ("Finding the safety factor", 3, 4),
+    ]
     factor = summary["safety_factor"]
     assert summary["methods"]["exact"]["pf"] == pytest.approx(factor["pf"], rel=1e-3)
     assert factor["factor"]["on_p05"] > factor["plug_in"]["on_p05"]

@@ -78,7 +78,9 @@ def test_missing_fits_are_counted_with_their_reason():
     found = run_study(WEIBULL, 20, 2, models="weibull,weibull@20", classical="mle@5", workers=1)
     counts = found.summary().set_index("model")
     assert counts.skipped.to_dict() == {"recommended": 0, "weibull": 0, "weibull@20": 2, "mle@5": 2}
-    assert found.unfitted().reason.str.contains("breaks").all()
+    bayesian, classical = found.unfitted().reason
+    assert bayesian.startswith("weibull@20 would rest on 4 ")
+    assert classical == "mle@5 needs at least 2 uncensored pieces"
     assert "Simulated" in repr(found)
 
 
@@ -108,7 +110,7 @@ def test_a_trial_does_not_depend_on_the_rest_of_the_study():
         ({"n": 10.5}, "n must be"),
         ({"workers": 0}, "workers must be"),
         ({"classical": "moments"}, "unknown classical estimator"),
-        ({"classical": []}, "needs some models"),
+        ({"classical": []}, "at least one model"),
         ({"mill_run": True}, "several grades"),
         ({"truths": [WEIBULL, WEIBULL.named("again")]}, "one population"),
         ({"truths": stats.uniform(10, 1)}, "true Pf .* is 0"),

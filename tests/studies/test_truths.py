@@ -59,7 +59,7 @@ def test_a_sample_depends_on_seed_and_trial_but_not_on_the_name():
         (lambda: Truth.weibull(-1), "shape must be a positive"),
         (lambda: Truth.pseudo_truncated(3, 1.0), "rho must be"),
         (lambda: Truth.pseudo_truncated(3, 0.7, (0.4, 0.8)), "is in percentiles"),
-        (lambda: Truth.mill_run(3, 0.7, (80, 40)), "rising percentiles"),
+        (lambda: Truth.mill_run(3, 0.7, (80, 40)), "increasing percentiles"),
         (lambda: Truth.weibull_mixture([0.5, 0.4], [3, 4], [1, 1]), "add up to 1"),
         (lambda: Truth.of(stats.poisson(3)), "continuous"),
     ],

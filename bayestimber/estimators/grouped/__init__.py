@@ -1,1 +1,1 @@
-"""Fits of the Weibull law and its relatives to class counts."""
+"""Fits of the Weibull distribution and its relatives to class counts."""

@@ -19,12 +19,12 @@ type Pool = Sequence[Sequence[int]]
 
 @dataclass(frozen=True)
 class ChiSquare:
-    """The test's result.
+    """The result of Pearson's chi-square test.
 
     Attributes
     ----------
     p_value
-        None if no degree of freedom is left.
+        The p-value, or None if no degree of freedom is left.
     pooled
         The first and last class of each pooled run, counted from 1.
     """
@@ -93,8 +93,8 @@ def _starts_of_runs(pool: Pool, size: int) -> list[int]:
     for run in sorted(map(tuple, pool)):
         if len(run) != 2 or not done < run[0] < run[1] <= size:
             raise InputError(
-                f"pool: {list(run)} must be a first and a last class from 1 to {size}, "
-                "and overlap no other run"
+                f"pool: {list(run)} must give the first and the last of the classes to join, "
+                f"numbered from 1 to {size}, and must not overlap another entry"
             )
         starts -= set(range(*run))
         done = run[1]

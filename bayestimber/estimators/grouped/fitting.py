@@ -1,4 +1,4 @@
-"""Fit a law to class counts."""
+"""Fit a distribution to class counts."""
 
 import math
 from collections.abc import Sequence
@@ -31,19 +31,19 @@ _N_PARAMETERS = {
 GROUPED_METHODS = tuple(_N_PARAMETERS)
 # A maximum within this many log-likelihood units of the best explains the counts about as well.
 _RIVAL_MAXIMUM = 3.0
-_AT_ZERO = "the location stops at its bound of 0, so the counts show no least value"
+_AT_ZERO = "the best location is 0, its lower bound, so the counts show no least possible value"
 
 
 @dataclass(frozen=True, eq=False)
 class GroupedFit:
-    """A law and the counts that it was fitted to.
+    """A fitted distribution, and the counts that it was fitted to.
 
     Attributes
     ----------
     law
-        Has ``cdf``, ``sf`` and ``ppf``.
+        The fitted distribution. It has the methods ``cdf``, ``sf`` and ``ppf``.
     components
-        The parameters by name: one dict, or two for a mixture, each with its ``weight``.
+        The parameters by name, in one dict. A mixture has two dicts, each with its ``weight``.
     """
 
     method: str
@@ -64,12 +64,17 @@ class GroupedFit:
         return self.classes.n * class_probabilities(self.classes, self.law)
 
     def chi_square(self, pool: Pool | None = None) -> ChiSquare:
-        """Test the fit. ``pool`` is as for `chi_square`."""
+        """Test the fit by Pearson's chi-square.
+
+        By default, neighbouring classes are joined until each has an expected count of at least
+        5. ``pool`` lists the classes to join instead: ``[(14, 16)]`` joins the 14th to the 16th,
+        and ``[]`` joins none.
+        """
         return chi_square(self.classes.counts, self.expected, self.n_parameters, pool)
 
 
 def fit_classes(classes: ClassCounts, method: str = "likelihood", *, seed: int = 1) -> GroupedFit:
-    """Fit a law to class counts.
+    """Fit a distribution to values that are known only by the class they fall in.
 
     Parameters
     ----------
@@ -77,17 +82,17 @@ def fit_classes(classes: ClassCounts, method: str = "likelihood", *, seed: int =
         The class limits and counts.
     method
         ``"likelihood"``
-            The three-parameter Weibull law by maximum likelihood, with a location of 0 or more.
+            A three-parameter Weibull by maximum likelihood, with a location of 0 or more.
         ``"moments"``
-            That law from the mean, sd and skewness of the class midpoints.
+            A three-parameter Weibull with the mean, sd and skewness of the class midpoints.
         ``"probability-plot"``
-            That law from the location that makes Weibull's plot straightest.
+            A three-parameter Weibull whose location makes the Weibull plot straightest.
         ``"mixture"``
-            Two three-parameter components: the highest likelihood found from 15 starts.
+            A mixture of two three-parameter Weibulls, by the best of 15 likelihood searches.
         ``"bounded"``
-            Mugele's law with a largest value too, by maximum likelihood.
+            Mugele's form of the Weibull, which also has a largest value, by maximum likelihood.
         ``"normal"``
-            A normal law by maximum likelihood, for comparison.
+            A normal distribution by maximum likelihood, for comparison.
     seed
         Fixes the mixture's random starts.
 
@@ -99,9 +104,25 @@ def fit_classes(classes: ClassCounts, method: str = "likelihood", *, seed: int =
     Raises
     ------
     InputError
-        If too few classes are filled, or no Weibull law has the counts' skewness.
+        If too few classes have a count above 0, or if no Weibull has the skewness of the counts.
     ConvergenceError
         If the search finds no maximum.
+
+    References
+    ----------
+    Weibull, W. (1951). A statistical distribution function of wide applicability. *Journal of
+    Applied Mechanics*, September 1951, 293–297. The fit by moments and the bounded form are from
+    the discussion of that paper (1952), by F. A. McClintock and R. A. Mugele.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> classes = bt.classical.weibull_data("bofors_steel").classes
+    >>> fit = bt.classical.fit_classes(classes)
+    >>> {name: round(value, 1) for name, value in fit.components[0].items()}
+    {'shape': 2.9, 'scale': 7.6, 'location': 38.7}
+    >>> round(fit.chi_square().p_value, 2)
+    0.48
     """
     if not isinstance(classes, ClassCounts):
         raise InputError(
@@ -112,7 +133,8 @@ def fit_classes(classes: ClassCounts, method: str = "likelihood", *, seed: int =
     size, filled = _N_PARAMETERS[method], np.count_nonzero(classes.counts)
     if filled <= size:
         raise InputError(
-            f"{size} parameters need at least {size + 1} classes that are not empty, not {filled}"
+            f"a fit of {size} parameters needs at least {size + 1} classes that are not empty, "
+            f"but there are {filled}"
         )
     law, warnings = _estimate(classes, method, seed)
     return described(method, classes, law, warnings)
@@ -134,7 +156,10 @@ def described(
         components = ({"mean": float(law.mean()), "sd": float(law.std())},)
     size = _N_PARAMETERS.get(method, 4 * len(components) - 1)
     if math.isinf(log_likelihood(classes, law)):
-        warnings = [*warnings, "the law rules out a class that is not empty"]
+        warnings = [
+            *warnings,
+            "the distribution gives a probability of 0 to a class that is not empty",
+        ]
     return GroupedFit(method, classes, law, components, size, tuple(warnings))
 
 
@@ -159,7 +184,7 @@ def _estimate(classes: ClassCounts, method: str, seed: int) -> tuple[FrozenLaw, 
             shape, location, scale = map(
                 float, weibull_from_moments(*grouped_moments(classes)).args
             )
-            negative = ["the location is negative, so the law allows values below 0"]
+            negative = ["the location is negative, so the distribution allows values below 0"]
             return BoundedWeibull(shape, scale, location), negative if location < 0 else []
         case "probability-plot":
             law = _straightest_plot(classes)
@@ -170,7 +195,7 @@ def _estimate(classes: ClassCounts, method: str, seed: int) -> tuple[FrozenLaw, 
             law = bounded.law
             if bounded.log_likelihood < single.log_likelihood + 1e-4:
                 law = single.law
-                warnings.append("the counts show no largest value, so this is the ordinary law")
+                warnings.append("the counts show no largest value, so this is the ordinary Weibull")
     return law, warnings + [_AT_ZERO] * _at_zero(law)
 
 
@@ -179,17 +204,18 @@ def _mixture(search: Search, seed: int) -> tuple[FrozenLaw, list[str]]:
     warnings = []
     if others and (gap := best.log_likelihood - others[0].log_likelihood) < _RIVAL_MAXIMUM:
         warnings.append(
-            f"another maximum, with a first weight of {others[0].law.weight:.2f}, is only "
-            f"{gap:.2g} lower in log likelihood, so the counts do not settle the components"
+            "the counts do not settle the two components: the likelihood has another maximum, "
+            f"where the first component has a weight of {others[0].law.weight:.2f}, and its log "
+            f"likelihood is only {gap:.2g} lower"
         )
     # Akaike's criterion charges one unit for each of the four further parameters.
     if (gain := best.log_likelihood - search.single().log_likelihood) < 4:
         warnings.append(
             f"the second component gains only {max(gain, 0):.2g} in log likelihood, "
-            "too little for its four parameters"
+            "which is too little to justify its four parameters"
         )
     if _at_zero(best.law.first) or _at_zero(best.law.second):
-        warnings.append("a component's location stops at its bound of 0")
+        warnings.append("the best location of one component is 0, its lower bound")
     return best.law, warnings
 
 

@@ -1,4 +1,4 @@
-"""Forms of the Weibull law: standardized, by moments, bounded, mixed, and for a chain."""
+"""Forms of the Weibull distribution: standardized, by moments, bounded, mixed, and for a chain."""
 
 import math
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _LEAST_LOG = -700.0
 
 
 def standardized_weibull(shape: float) -> FrozenLaw:
-    """Return the frozen SciPy Weibull law of this shape with a mean of 0 and a sd of 1.
+    """Return the Weibull distribution of this shape that has a mean of 0 and an sd of 1.
 
     Parameters
     ----------
@@ -30,6 +30,13 @@ def standardized_weibull(shape: float) -> FrozenLaw:
     Returns
     -------
     frozen distribution
+        A SciPy ``weibull_min``.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> print(bt.classical.standardized_weibull(4).ppf(0.05).round(2))
+    -1.69
     """
     checked_between(shape, "the shape", _LEAST_SHAPE, _LARGEST_SHAPE)
     law = stats.weibull_min(shape)
@@ -37,9 +44,7 @@ def standardized_weibull(shape: float) -> FrozenLaw:
 
 
 def weibull_from_moments(mean: float, sd: float, skewness: float) -> FrozenLaw:
-    """Return the three-parameter Weibull law with these moments, by McClintock's method.
-
-    The frozen SciPy law's ``args`` are its shape, location and scale.
+    """Return the three-parameter Weibull distribution that has these moments.
 
     Parameters
     ----------
@@ -49,6 +54,19 @@ def weibull_from_moments(mean: float, sd: float, skewness: float) -> FrozenLaw:
     Returns
     -------
     frozen distribution
+        A SciPy ``weibull_min``, whose ``args`` are its shape, location and scale.
+
+    References
+    ----------
+    McClintock, F. A. (1952), in the discussion of Weibull's "A statistical distribution function
+    of wide applicability", *Journal of Applied Mechanics*.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> weibull = bt.classical.weibull_from_moments(mean=45, sd=10, skewness=0)
+    >>> [round(float(value), 1) for value in weibull.args]
+    [3.6, 12.6, 36.0]
     """
     checked_between(mean, "the mean", -_LARGEST, _LARGEST)
     checked_positive(sd, "the sd")
@@ -59,7 +77,7 @@ def weibull_from_moments(mean: float, sd: float, skewness: float) -> FrozenLaw:
 
     if not excess(_LARGEST_SHAPE) < 0 < excess(_LEAST_SHAPE):
         raise InputError(
-            f"no Weibull law matches a skewness of {skewness:.3g}; the least is about -1.13"
+            f"no Weibull distribution has a skewness of {skewness:.3g}; the least is about -1.13"
         )
     shape = optimize.brentq(excess, _LEAST_SHAPE, _LARGEST_SHAPE)
     _, location, scale = standardized_weibull(shape).args
@@ -68,10 +86,17 @@ def weibull_from_moments(mean: float, sd: float, skewness: float) -> FrozenLaw:
 
 @dataclass(frozen=True)
 class BoundedWeibull:
-    """Mugele's law, ``F = 1 − exp(−k·((x − location)/(maximum − x))^shape)``.
+    """Mugele's form of the Weibull distribution, which has a largest value as well as a least.
 
-    It is stated by ``scale``, so that 63.2 % lies below ``location + scale`` as in the ordinary
-    law. An infinite ``maximum`` then gives that law, which a fixed `k` would not.
+    Its CDF is ``F = 1 − exp(−k·((x − location)/(maximum − x))^shape)``. You give ``scale`` in place
+    of `k`, and 63.2 % of the values then lie below ``location + scale``, as in the ordinary
+    Weibull. With a fixed scale, an infinite ``maximum`` gives the ordinary Weibull. With a fixed
+    `k` it would not.
+
+    References
+    ----------
+    Mugele, R. A. (1952), in the discussion of Weibull's "A statistical distribution function of
+    wide applicability", *Journal of Applied Mechanics*.
     """
 
     shape: float
@@ -145,7 +170,18 @@ class WeakestLink:
     """The strength of a chain of independent links: ``F = 1 − (1 − F_link)^links``.
 
     ``links`` is a ratio of sizes and need not be whole. A Weibull link gives a Weibull chain
-    whose scale is smaller by the factor ``links ** (-1 / shape)``.
+    whose scale is the link's scale times ``links ** (-1 / shape)``.
+
+    Examples
+    --------
+    A piece that is 10 times as long has a lower 5th percentile.
+
+    >>> import bayestimber as bt
+    >>> from scipy import stats
+    >>> piece = stats.weibull_min(4, scale=50)
+    >>> chain = bt.classical.WeakestLink(piece, links=10)
+    >>> print(piece.ppf(0.05).round(1), chain.ppf(0.05).round(1))
+    23.8 13.4
     """
 
     link: FrozenLaw
@@ -202,7 +238,8 @@ class WeakestLink:
 
     def _out_of_reach(self) -> ConvergenceError:
         return ConvergenceError(
-            f"{self.links:g} links need more of the link's upper tail than its law can compute"
+            f"a chain of {self.links:g} links depends on values so far into the link's upper tail "
+            "that its distribution cannot compute them; use more links"
         )
 
 

@@ -22,18 +22,18 @@ _CRITERIA = ("least-squares", "minimum")
 
 @dataclass(frozen=True)
 class Calibration:
-    """The members that one value of k or alpha gives.
+    """The designs that result when every case uses one value of k or alpha.
 
     Attributes
     ----------
     rule
         ``"k"`` or ``"alpha"``.
     value
-        Its value.
+        The value of k or alpha that all the cases share.
     target_beta
         The reliability index aimed at.
     designs
-        One for each case.
+        The design of each case.
     """
 
     rule: str
@@ -48,7 +48,7 @@ class Calibration:
 
     @property
     def spread(self) -> float:
-        """The greatest beta less the least."""
+        """The greatest beta minus the least."""
         return max(self.betas) - min(self.betas)
 
 
@@ -65,21 +65,44 @@ def calibrate(
     Parameters
     ----------
     cases
-        The family of members.
+        The members that are to share the value, as a list of `DesignCase`.
     target_beta
         The target reliability index.
     rule
         ``"k"`` for a total factor, ``"alpha"`` for a characteristic coefficient.
     method
-        How `reliability_index` computes beta.
+        The method by which `reliability_index` computes beta.
     criterion
-        ``"least-squares"`` keeps the betas nearest the target, and so leaves some below it.
-        ``"minimum"`` takes the least value with which every case reaches it.
+        ``"least-squares"`` minimizes the squared distances of the betas from the target, and so
+        leaves some below it. ``"minimum"`` takes the least value with which every case reaches it.
 
     Returns
     -------
     Calibration
         The chosen ``value``, with the ``designs``, ``betas`` and ``spread`` that it gives.
+
+    References
+    ----------
+    Paloheimo, E. (1969). The probability of failure when the characteristic values are used as a
+    design method. *IABSE Reports of the Working Commissions* 4.
+    <https://doi.org/10.5169/seals-5949>
+
+    Examples
+    --------
+    One alpha gives two materials more nearly equal reliability than one k does.
+
+    >>> import bayestimber as bt
+    >>> from scipy import stats
+    >>> load = stats.norm(1, 0.1)
+    >>> cases = [
+    ...     bt.classical.DesignCase("r", "s", {"r": stats.norm(1, cv), "s": load})
+    ...     for cv in (0.05, 0.15)
+    ... ]
+    >>> for rule in ("k", "alpha"):
+    ...     found = bt.classical.calibrate(cases, 4.65, rule, "closed-form")
+    ...     print(rule, [round(beta, 1) for beta in found.betas])
+    k [5.4, 2.6]
+    alpha [4.9, 4.2]
     """
     check_choice(rule, "rule", _RULES)
     check_choice(criterion, "criterion", _CRITERIA)

@@ -27,10 +27,10 @@ _MOST_MOVED_TOGETHER = 6
 
 
 class DesignCase:
-    """A capacity and a load effect, as functions of named variables.
+    """A member to be sized: its capacity and its load effect, as functions of named variables.
 
     Sizing the member multiplies its capacity by a constant. The size is stated as the total
-    factor ``k``: capacity over load, with every variable at its mean.
+    factor ``k``, which is the capacity divided by the load when every variable is at its mean.
 
     Parameters
     ----------
@@ -38,11 +38,22 @@ class DesignCase:
         Functions that take variables by name, or formulas as text. Both must be positive at
         the means, but need not balance there.
     variables
-        Each name with a frozen SciPy distribution, a combined load or a number.
+        A dict that gives each name a frozen SciPy distribution, a combined load or a number.
     name
         What tables and errors call the case.
     correlation
-        As for `reliability_index`.
+        The correlations of the variables, as for `reliability_index`.
+
+    Examples
+    --------
+    With both variables 2 sd on their unfavourable side, the capacity is 0.8 of its mean and the
+    load is 1.2 of its mean. An alpha of 2 therefore needs a total factor of 1.2 / 0.8.
+
+    >>> import bayestimber as bt
+    >>> from scipy import stats
+    >>> case = bt.classical.DesignCase("r", "s", {"r": stats.norm(40, 4), "s": stats.norm(20, 2)})
+    >>> round(case.factor(alpha=2), 3)
+    1.5
     """
 
     def __init__(
@@ -99,12 +110,16 @@ class DesignCase:
         return checked_positive(k, "the total factor k") / self._k_as_stated
 
     def factor(self, alpha: float) -> float:
-        """Return the k that balances when every variable is ``alpha`` sd on its worse side."""
+        """Return the total factor k of the design by ``alpha``.
+
+        In that design, capacity equals load when every variable is ``alpha`` standard deviations
+        from its mean, on its unfavourable side.
+        """
         alpha = checked_between(alpha, "alpha", 0, math.inf)
         if alpha > self._largest_alpha:
             raise InputError(
                 f"case {self.name}: no design exists at alpha = {alpha:g}; beyond "
-                f"{self._largest_alpha:.2f} {self._why_it_ends}"
+                f"{self._largest_alpha:.2f}, {self._why_it_ends}"
             )
         return float(self._factors_at(np.array([alpha]))[0])
 
@@ -145,7 +160,7 @@ class DesignCase:
             rival = self._factors_at(alphas, self._shifts - own) if flat[index] else path[:end]
             start = _first(_exceeds(self._factors_at(alphas, self._shifts - 2 * own), rival))
             if start < end:
-                end, reason = start, f"{name} has no one worse side: it does harm on both"
+                end, reason = start, f"{name} is unfavourable on both sides of its mean"
         return path[:end], reason
 
     def _sides(self, rows: Floats) -> tuple[Floats, Floats]:

@@ -30,7 +30,7 @@ class Design:
     name
         The name of its case.
     k
-        Its total factor: capacity over load, at the means.
+        Its total factor: the capacity divided by the load, with every variable at its mean.
     alpha
         The characteristic coefficient that gives the same size, or None if none does.
     reliability
@@ -49,21 +49,29 @@ class Design:
 
 
 def design_by_factor(case: DesignCase, k: float, method: str = "form") -> Design:
-    """Size a member by a fixed total factor (method 1).
+    """Size a member by a fixed total factor, which is Paloheimo's method 1.
 
     Parameters
     ----------
     case
         The member.
     k
-        Capacity over load, with every variable at its mean.
+        The capacity divided by the load, with every variable at its mean.
     method
-        How `reliability_index` computes beta.
+        The method by which `reliability_index` computes beta.
 
     Returns
     -------
     Design
         With ``k``, ``alpha``, ``beta`` and ``reliability``.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> from scipy import stats
+    >>> case = bt.classical.DesignCase("r", "s", {"r": stats.norm(40, 4), "s": stats.norm(20, 2)})
+    >>> round(bt.classical.design_by_factor(case, k=2).beta, 2)
+    4.47
     """
     check_case(case)
     result = analyse(case, k, method)
@@ -82,22 +90,31 @@ def analyse(case: DesignCase, k: float, method: str, *, trial: bool = False) -> 
 
 
 def design_by_alpha(case: DesignCase, alpha: float, method: str = "form") -> Design:
-    """Size a member by a fixed characteristic coefficient (method 3).
+    """Size a member by a fixed characteristic coefficient, which is Paloheimo's method 3.
 
     Parameters
     ----------
     case
         The member.
     alpha
-        The design just balances with every variable this many sd from its mean, on its
-        unfavourable side.
+        The member is sized so that capacity equals load when every variable is this many
+        standard deviations from its mean, on its unfavourable side.
     method
-        How `reliability_index` computes beta.
+        The method by which `reliability_index` computes beta.
 
     Returns
     -------
     Design
         With ``k``, ``alpha``, ``beta`` and ``reliability``.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> from scipy import stats
+    >>> case = bt.classical.DesignCase("r", "s", {"r": stats.norm(40, 4), "s": stats.norm(20, 2)})
+    >>> design = bt.classical.design_by_alpha(case, alpha=3.3)
+    >>> round(design.k, 2), round(design.beta, 2)
+    (1.99, 4.43)
     """
     check_case(case)
     design = design_by_factor(case, case.factor(alpha), method)
@@ -105,7 +122,7 @@ def design_by_alpha(case: DesignCase, alpha: float, method: str = "form") -> Des
 
 
 def design_for_beta(case: DesignCase, target_beta: float, method: str = "form") -> Design:
-    """Size a member to a target reliability, giving both its k (method 2) and alpha (method 4).
+    """Size a member to meet a target reliability, which is Paloheimo's methods 2 and 4.
 
     Parameters
     ----------
@@ -114,7 +131,7 @@ def design_for_beta(case: DesignCase, target_beta: float, method: str = "form") 
     target_beta
         The target reliability index.
     method
-        How `reliability_index` computes beta.
+        The method by which `reliability_index` computes beta.
 
     Returns
     -------
@@ -126,6 +143,22 @@ def design_for_beta(case: DesignCase, target_beta: float, method: str = "form") 
     InputError
         If no size reaches the target, as when a normal capacity has a cv of ``1 / target_beta``
         or more.
+
+    References
+    ----------
+    Paloheimo, E. (1969). The probability of failure when the characteristic values are used as a
+    design method. *IABSE Reports of the Working Commissions* 4.
+    <https://doi.org/10.5169/seals-5949>
+
+    Examples
+    --------
+    This is case 5 of the paper's Table 1.
+
+    >>> import bayestimber as bt
+    >>> from scipy import stats
+    >>> case = bt.classical.DesignCase("r", "s", {"r": stats.norm(40, 4), "s": stats.norm(20, 2)})
+    >>> round(bt.classical.design_for_beta(case, 4.65).k, 2)
+    2.07
     """
     check_case(case)
     check_target(target_beta)
@@ -154,6 +187,6 @@ def design_for_beta(case: DesignCase, target_beta: float, method: str = "form") 
     if abs(found.beta - target_beta) > 0.02:
         raise ConvergenceError(
             f"case {case.name}: beta jumps past {target_beta:g} at k = {found.k:.4g}; "
-            "try another method"
+            "try another method of computing beta"
         )
     return found

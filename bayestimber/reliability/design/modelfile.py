@@ -70,19 +70,25 @@ def run(spec: Spec, context: Context) -> Designs:
     """Tune each case, apply the given k and alpha, and calibrate both if there are several."""
     cases = [_case(spec, case, number) for number, case in enumerate(spec.cases, start=1)]
     beta, method, criterion = spec.target_beta, spec.method, spec.criterion
-    tuned = [design_for_beta(case, beta, method) for case in cases]
+    tuned = []
+    for done, case in enumerate(cases):
+        context.progress("Sizing each case", done, len(cases))
+        tuned.append(design_for_beta(case, beta, method))
     fixed, calibrated, warnings = {}, {}, []
-    for rule, value in (("k", spec.k), ("alpha", spec.alpha)):
+    for done, (rule, value) in enumerate((("k", spec.k), ("alpha", spec.alpha))):
+        context.progress(f"Sizing all cases by one {rule}", done, 2)
         if value is not None:
             fixed[rule] = apply_rule(cases, rule, value, beta, method)
         if len(cases) > 1:
             try:
                 calibrated[rule] = calibrate_between(cases, tuned, beta, rule, method, criterion)
             except InputError as error:
-                warnings.append(f"No single {rule} is calibrated: {error}.")
+                warnings.append(f"No single {rule} could be calibrated: {error}.")
     warnings += _warnings(tuned, [*fixed.values(), *calibrated.values()])
     sized = []
     for index, (case, design) in enumerate(zip(cases, tuned, strict=True)):
+        if spec.check_method:
+            context.progress(f"Checking by the method '{spec.check_method}'", index, len(cases))
         published = spec.cases[index].published
         by_k, by_alpha = (fixed[r].designs[index] if r in fixed else None for r in ("k", "alpha"))
         sized.append(

@@ -73,14 +73,16 @@ class Designs(Outcome):
         cases = self.cases
         blocks: list[Block] = [
             Paragraph(
-                "k is capacity over load at the means. A design by alpha just balances with every "
-                "variable alpha standard deviations on its unfavourable side. "
-                f"Beta is by the method '{self.method}'."
+                "The total factor k is the capacity divided by the load, with every variable at "
+                "its mean. In a design by alpha, capacity equals load when every variable is alpha "
+                "standard deviations from its mean, on its unfavourable side. The reliability "
+                f"index beta is computed by the method '{self.method}'."
             ),
             *_case_tables(self),
         ]
         if any(case.published for case in cases):
-            blocks.append(Paragraph(f"* marks a published figure over {_NOTABLE} from ours."))
+            key = f"* marks a published figure that differs from ours by more than {_NOTABLE}."
+            blocks.append(Paragraph(key))
         if checks := [case.check for case in cases if case.check]:
             blocks.append(_check_table(cases, checks[0].method))
         rules = [("given", found) for found in self.fixed.values()]
@@ -88,7 +90,7 @@ class Designs(Outcome):
         if len(cases) > 1 and rules:
             draw = partial(plot_calibration, list((self.calibrated or self.fixed).values()))
             height = min(max(3.0, 1.4 + 0.25 * len(cases)), 10.0)
-            caption = "The reliability that one value for all cases leaves in each."
+            caption = "The reliability of each case, when all cases share one value of k or alpha."
             blocks += [_spread_table(rules), Figure(draw, caption, (6.4, height))]
         doubts = dict.fromkeys(f"In the check: {t}" for check in checks for t in check.warnings)
         blocks += [*map(Paragraph, self.notes), *map(Caveat, [*self.warnings, *doubts])]
@@ -122,8 +124,8 @@ def _published(printed: float | None, ours: float | None) -> str:
 def _case_tables(found: Designs) -> Iterator[Table]:
     yield _table(
         found.cases,
-        {"k": "k", "alpha": "alpha", "capacity_multiplier": "Stated capacity ×"},
-        f"Methods 2 and 4: each case tuned to beta = {found.target_beta:g}",
+        {"k": "k", "alpha": "alpha", "capacity_multiplier": "Capacity multiplier"},
+        f"Methods 2 and 4: each case sized for beta = {found.target_beta:g}",
     )
     columns, given = {}, []
     if "k" in found.fixed:
@@ -137,7 +139,7 @@ def _case_tables(found: Designs) -> Iterator[Table]:
 
 
 def _check_table(cases: Sequence[SizedCase], method: str) -> Table:
-    columns = {"k": "k for the target", "beta_at_tuned_k": "beta at the k tuned above"}
+    columns = {"k": "k for the target", "beta_at_tuned_k": "beta at the k found above"}
     if any("k" in entry.published for entry in cases):
         columns["beta_at_published_k"] = "beta at the published k"
     rows = [
@@ -157,4 +159,4 @@ def _spread_table(rules: Sequence[tuple[str, Calibration]]) -> Table:
         for how, found in rules
     ]
     header = ["Rule", "Choice", "Value", "Least beta", "Greatest beta", "Spread", "Worst Pf"]
-    return Table(header, rows, "The spread of beta that one value leaves", text_columns=2)
+    return Table(header, rows, "The spread of beta when all cases share one value", text_columns=2)

@@ -172,7 +172,9 @@ def _build(node: ast.expr, names: list[str], depth: int) -> _Term:
                 raise InputError(f"{name} takes {wanted}")
             raise InputError(f"unknown function {name!r}; choose from {_FUNCTIONS}")
         case ast.Compare():
-            raise InputError("write a margin such as r - s, which fails below 0, not a comparison")
+            raise InputError(
+                "it is a comparison; write a margin that fails at or below 0, such as r - s"
+            )
     raise InputError(f"only numbers, names, + - * / ** and {_FUNCTIONS} are allowed")
 
 

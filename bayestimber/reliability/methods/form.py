@@ -47,12 +47,12 @@ def form(problem: Problem, *, checked: bool = True) -> Reliability:
     if far_side > 1.01 * nearest_only:
         warnings.append(
             f"The limit state has {len(points)} design points. Beta is the distance to the "
-            f"nearest; Pf counts them all, and amounts to a beta of {-special.ndtri(pf):.3f}."
+            f"nearest; Pf counts them all, and corresponds to a beta of {-special.ndtri(pf):.3f}."
         )
     if checked and far_side > 0 and not _is_plainly_close(problem, found, far_side):
         warnings += _sampled_doubts(problem, found, far_side)
     if any(_is_uncounted(position, points) for position in found.stalled):
-        warnings.append(f"The search met another way to fail that FORM cannot count. {_CHECK}")
+        warnings.append(f"The search found another way to fail, which FORM cannot count. {_CHECK}")
     return Reliability(beta, pf, "form", describe(problem, found), warnings=tuple(warnings))
 
 

@@ -37,18 +37,21 @@ def reliability_index(
     Parameters
     ----------
     limit_state
-        The margin, which fails at or below zero: a function that takes the variables by name,
-        or a formula as text. A function need not accept arrays, but is quicker if it does.
+        The safety margin, such as strength minus load. Failure occurs where it is zero or less.
+        Give a function that takes the variables by name, or a formula as text. A function need
+        not accept arrays, but is quicker if it does.
     variables
-        Each name with a frozen SciPy distribution, a combined load or a number.
+        A dict that gives each name a frozen SciPy distribution, a combined load or a number.
     method
-        ``"form"``: the first-order reliability method. ``"closed-form"``: for a margin that
-        is linear in normal variables. ``"mean-value"``: linearized at the means. ``"exact"``:
-        numerical integration over one or two random variables. ``"importance-sampling"``:
-        an unbiased estimate with its standard error, for any shape of limit state.
+        ``"form"`` is the first-order reliability method. ``"closed-form"`` solves a margin that
+        is linear in normal variables. ``"mean-value"`` linearizes the margin at the means.
+        ``"exact"`` integrates numerically over one or two random variables.
+        ``"importance-sampling"`` gives an unbiased estimate and its standard error, for any shape
+        of limit state.
     correlation
         Pearson correlations of the variables, as ``{("a", "b"): 0.6}`` or as a matrix over the
-        random variables in their order. Their normal scores are jointly normal (Nataf's model).
+        random variables in their order. The variables are joined by a Gaussian copula, which is
+        known as Nataf's model.
     simulations, seed
         The size of the last run of importance sampling, and its seed.
 
@@ -67,10 +70,14 @@ def reliability_index(
 
     Examples
     --------
+    The margin is normal with a mean of 20 and an sd of 5, so beta is 20 / 5.
+
+    >>> import bayestimber as bt
     >>> from scipy import stats
     >>> variables = {"r": stats.norm(40, 4), "s": stats.norm(20, 3)}
-    >>> round(reliability_index(lambda r, s: r - s, variables).beta, 6)
-    4.0
+    >>> result = bt.classical.reliability_index("r - s", variables)
+    >>> print(f"beta {result.beta:.2f}, Pf {result.pf:.1e}")
+    beta 4.00, Pf 3.2e-05
     """
     check_choice(method, "method", METHODS)
     problem = Problem(limit_state, variables, correlation)
@@ -89,7 +96,7 @@ def _cautions(problem: Problem, result: Reliability) -> Iterator[str]:
         tail, name = problem.lost_tail()
         if tail > 1e-4 * result.pf:
             yield (
-                f"The law of {name} gives no quantiles beyond a tail probability of about "
+                f"The distribution of {name} gives no quantiles beyond a tail probability of about "
                 f"{tail:.0e}, so a Pf this small may be wrong."
             )
     if problem.idle:

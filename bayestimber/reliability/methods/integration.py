@@ -50,8 +50,9 @@ def exact(problem: Problem, *, monotone: bool = False) -> Reliability:
     warnings = []
     if smaller == 0:
         warnings.append(
-            "No change of sign was found up to 37 standard deviations out. A probability below "
-            "1e-300, or that of a patch too small to meet, is given as 0."
+            "No change of sign of the limit state was found up to 37 standard deviations out. A "
+            "probability below 1e-300 is given as 0, and so is that of a region too small for the "
+            "integration to find."
         )
     elif error > _ACCEPTABLE * smaller:
         warnings.append(
@@ -89,7 +90,7 @@ def _trends(problem: Problem) -> dict[int, float]:
     if not 1 <= len(effects) <= 2:
         raise InputError(
             f"exact integration takes one or two random variables, not {len(effects)}; combine "
-            "the loads into one law, or use the method 'importance-sampling'"
+            "the loads into one distribution, or use the method 'importance-sampling'"
         )
     return effects
 

@@ -26,7 +26,9 @@ def correlation_matrix(correlation: Correlation, names: list[str]) -> Floats:
                 raise InputError(f"a correlation needs two different names, not {pair!r}")
             for name in pair:
                 if name not in names:
-                    raise InputError(f"a correlation names {name!r}, which is no random variable")
+                    raise InputError(
+                        f"a correlation names {name!r}, which is not a random variable"
+                    )
             if frozenset(pair) in seen:
                 raise InputError(f"the correlation of {pair[0]} and {pair[1]} is given twice")
             if not isinstance(value, Real):
@@ -95,7 +97,7 @@ def _solve_pair(target: float, pair: Mapping[str, FrozenLaw]) -> float:
     least, most = pearson(-1.0), pearson(1.0)
     if not least < target < most:
         raise InputError(
-            f"the laws of {' and '.join(pair)} allow a correlation between {least:.3f} and "
-            f"{most:.3f}, not {target:g}"
+            f"the distributions of {' and '.join(pair)} allow a correlation between {least:.3f} "
+            f"and {most:.3f}, not {target:g}"
         )
     return float(optimize.brentq(lambda rho: pearson(rho) - target, -1, 1, xtol=1e-13))

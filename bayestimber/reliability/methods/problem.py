@@ -113,7 +113,8 @@ def check_defined(undefined: float, probability: float) -> None:
     if undefined > 1e-3 * probability:
         raise InputError(
             "the limit state is not a number for values that are likely enough to matter, as "
-            "with the root or log of a negative value; give such variables a positive law"
+            "with the root or log of a negative value; give such variables a distribution of "
+            "positive values, such as a lognormal"
         )
 
 

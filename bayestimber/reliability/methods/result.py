@@ -8,7 +8,7 @@ from scipy import special
 
 @dataclass(frozen=True)
 class DesignPoint:
-    """The most likely way to fail, among the ways near it.
+    """The most likely way to fail, among the combinations of values that lie near it.
 
     Attributes
     ----------
@@ -17,8 +17,9 @@ class DesignPoint:
     values
         The value of each variable there.
     sensitivities
-        A unit vector: positive for a variable that resists, negative for one that loads.
-        For independent variables, the squares are the shares of the margin's variance.
+        How much each variable matters there, as a unit vector. A sensitivity is positive for a
+        resistance and negative for a load. For independent variables, the squares are the shares
+        of the margin's variance.
     """
 
     beta: float
@@ -40,11 +41,11 @@ class Reliability:
     method
         How it was computed.
     design_points
-        Those that matter, nearest first. Exact integration finds none.
+        The design points that add to Pf, nearest first. Exact integration finds none.
     pf_error
         The standard error of importance sampling, or the estimated error of exact integration.
     warnings
-        Reasons to doubt the result.
+        Reasons why the result may be wrong.
     """
 
     beta: float

@@ -51,20 +51,27 @@ def importance_sampling(
     total, squares, undefined = sums.tolist()
     check_defined(math.exp(undefined), math.exp(total))
     if total == -math.inf or 2 * total - squares < math.log(_LEAST_EFFECTIVE_FAILURES):
-        raise ConvergenceError("importance sampling met too few failures; raise simulations")
+        raise ConvergenceError(
+            "importance sampling found too few failures; increase the number of simulations"
+        )
     relative_error = math.sqrt(max(math.exp(squares - 2 * total) - 1 / simulations, 0))
     log_far_side = total - math.log(simulations)
     if log_far_side >= 0:
-        raise ConvergenceError("importance sampling gave a probability above 1; raise simulations")
+        raise ConvergenceError(
+            "importance sampling gave a probability above 1; increase the number of simulations"
+        )
 
     warnings = []
     if relative_error > 0.05:
-        warnings.append(f"The sampling error is {relative_error:.0%} of Pf; raise simulations.")
+        warnings.append(
+            f"The sampling error is {relative_error:.0%} of Pf. Increase the number of simulations."
+        )
     # The scatter of subset simulation grows as the root of its number of levels.
     if log_rough - log_far_side > 0.5 + 0.3 * math.sqrt(-log_far_side):
         warnings.append(
             "Sampling may have missed a way to fail: a rough subset simulation gives a Pf of "
-            f"{special.ndtr(side * special.ndtri_exp(log_rough)):.1e}. Raise simulations."
+            f"{special.ndtr(side * special.ndtri_exp(log_rough)):.1e}. Increase the number of "
+            "simulations."
         )
     beta = float(-side * special.ndtri_exp(log_far_side))
     return Reliability(

@@ -46,13 +46,15 @@ class Assemblies(Outcome):
         setting = (
             f"All pieces are simulated. An assembly has {layout.members} members from the grade "
             f"between percentiles {lower:g} and {upper:g} of its mill run. They share the load in "
-            "proportion to their MOE, and the assembly fails if any breaks. Their mean stress is "
-            f"the grade's true 5th percentile / {layout.divisor:g}."
+            "proportion to their stiffness (MOE), and the assembly fails if any member fails. "
+            f"Their mean stress is the grade's true 5th percentile / {layout.divisor:g}."
         )
         key = (
-            "The cvs and ρ are those of the mill run. Error is the Monte Carlo standard error of "
-            "our mean. sd is the spread between trials that each count the failures among "
-            f"{layout.assemblies:,} assemblies."
+            "The first three columns describe the mill run: the coefficients of variation (cv) of "
+            "its strength (MOR) and its stiffness, and the correlation ρ between each pair of "
+            "strength, stiffness and the grading variable. Error is the Monte Carlo standard error "
+            "of our rate. The sd is the standard deviation of the rate between trials, if each "
+            f"trial counts the failures among {layout.assemblies:,} assemblies."
         )
         incorrect = (
             f"Incorrect model: a normal MOE and a Weibull strength, fitted to {layout.n:,} "

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def fit_label(fraction: float) -> str:
-    """Name a fit by the share of pieces that it keeps as breaks."""
+    """Name a fit by the share of pieces that it leaves uncensored."""
     return "full" if fraction == 1 else f"{100 * fraction:g} %"
 
 

@@ -38,9 +38,10 @@ class PublishedFits(Outcome):
         """Return the report."""
         blocks: list[Block] = [
             Paragraph(
-                f"Failures predicted by the Weibull fits of {self.n_cells:,} cells, with "
-                f"{self.n:,} pieces in all. A tail fit is named by the share of weakest pieces "
-                "that it keeps as breaks. Nothing is fitted or simulated here."
+                f"These are the failures predicted by the Weibull fits of {self.n_cells:,} cells, "
+                f"with {self.n:,} pieces in all. A cell is one group of tested pieces. A column "
+                'such as "20 %" is the fit that censors all but the weakest 20 % of a cell. '
+                "Nothing is fitted or simulated here."
             )
         ]
         blocks += map(Caveat, self.notes)
@@ -108,4 +109,6 @@ def _agreement(rows: pd.DataFrame, what: str) -> list[Block]:
     if "published" not in rows:
         return []
     gap = (rows.predicted - rows.published).abs().max()
-    return [Paragraph(f"The {len(rows)} {what} differ from the published by at most {gap:.3f}.")]
+    return [
+        Paragraph(f"The {len(rows)} {what} differ from the published ones by at most {gap:.3f}.")
+    ]

@@ -62,7 +62,7 @@ def match_rmse(
     for cv, method, quantity, fraction in wanted.itertuples(index=False):
         for word, known in ((method, _METHODS), (quantity, _QUANTITIES)):
             if word.lower() not in known:
-                raise InputError(f"published_rmse: {word!r} is none of {', '.join(known)}")
+                raise InputError(f"published_rmse: {word!r} is not one of {', '.join(known)}")
         shape = weibull_shape(cv)
         names = [name for name in shapes if math.isclose(shapes[name], shape, rel_tol=1e-3)]
         if len(names) != 1:
@@ -87,7 +87,7 @@ def recompute_rmse(study: Study, matched: pd.DataFrame) -> pd.DataFrame:
     found = []
     for name, model, quantity in zip(matched.truth, matched.model, matched.quantity, strict=True):
         if (name, model) not in estimated:
-            raise InputError(f"published_rmse: {model} could fit no sample; n is too small")
+            raise InputError(f"published_rmse: {model} could fit no sample; use a larger n")
         laws = estimated[name, model], truths[name].laws[UNGROUPED]
         stress = truths[name].p05[UNGROUPED] / study.divisor
         estimates, true = (_quantity(law, quantity, stress) for law in laws)

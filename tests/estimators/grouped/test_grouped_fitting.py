@@ -73,7 +73,9 @@ def test_three_moments(reference):
 
 
 def test_a_law_that_rules_out_observed_values_says_so():
-    assert "rules out" in fit_classes(weibull_data("statures").classes, "moments").warnings[0]
+    assert (
+        "probability of 0" in fit_classes(weibull_data("statures").classes, "moments").warnings[0]
+    )
 
 
 def test_the_misprinted_scale_of_cyrtoideae(reference):
@@ -138,7 +140,7 @@ def test_a_known_law_is_recovered_in_any_unit(shape, location, log_unit, method)
 def test_a_long_lower_tail_stops_the_location_at_zero(method):
     fit = fit_classes(perfect_counts(stats.gumbel_l(50, 5), np.arange(25.0, 65, 4)), method)
     assert fit.components[0]["location"] == 0
-    assert "bound of 0" in fit.warnings[0]
+    assert "0, its lower bound" in fit.warnings[0]
 
 
 def test_the_bounded_form_is_mugeles():

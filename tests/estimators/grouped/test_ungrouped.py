@@ -54,5 +54,5 @@ def test_intervals_give_the_grouped_answer(reference):
 
 
 def test_too_few_breaks():
-    with pytest.raises(InputError, match="3 distinct breaks"):
+    with pytest.raises(InputError, match="failures at 3 or more stresses"):
         weibull3_mle([30, 30, 35, 40], [False, False, False, True])

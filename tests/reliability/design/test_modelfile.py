@@ -103,3 +103,17 @@ def test_mistakes_are_named(tmp_path, top, case, message):
     (tmp_path / "m.toml").write_text(FILE.format(top=top, case=case))
     with pytest.raises(InputError, match=message):
         run(tmp_path / "m.toml")
+
+
+def test_each_stage_reports_its_progress(tmp_path):
+    path, steps = tmp_path / "m.toml", []
+    path.write_text(FILE.format(top='check_method = "mean-value"', case="[[cases]]"))
+    run(path, progress=lambda *step: steps.append(step))
+    assert steps == [
+        ("Sizing each case", 0, 2),
+        ("Sizing each case", 1, 2),
+        ("Sizing all cases by one k", 0, 2),
+        ("Sizing all cases by one alpha", 1, 2),
+        ("Checking by the method 'mean-value'", 0, 2),
+        ("Checking by the method 'mean-value'", 1, 2),
+    ]

@@ -27,7 +27,7 @@ def test_a_variable_with_no_effect_at_the_means_has_a_worse_side(capacity, load,
 @pytest.mark.parametrize("load", ["s + abs(e)", "s + e**2"])
 def test_a_variable_that_harms_on_both_sides_has_no_alpha(load):
     case = DesignCase("r", load, VARIABLES)
-    with pytest.raises(InputError, match="e has no one worse side"):
+    with pytest.raises(InputError, match="e is unfavourable on both sides"):
         case.factor(2)
     assert design_by_factor(case, 1.5, "importance-sampling").alpha is None
 

@@ -38,7 +38,7 @@ def test_a_definition_cannot_look_ahead(definitions):
         ("True", "only numbers"),
         ("lambda: 1", "only numbers"),
         ("r % 2", "only numbers"),
-        ("r < s", "not a comparison"),
+        ("r < s", "it is a comparison"),
         ("h^2", r"\*\*"),
         ("r # - s", "#"),
         ("r -", "not a complete"),

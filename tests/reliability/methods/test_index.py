@@ -267,7 +267,7 @@ THREE = STANDARD | {"z": stats.norm()}
         (margin, ORDINARY, {"method": "closed-form"}, "linear in normal"),
         (margin, ORDINARY, {"method": "importance-sampling", "simulations": 3}, "simulations"),
         ("x + y + z", THREE, {"method": "exact"}, "one or two"),
-        (margin, ORDINARY, {"correlation": {("r", "q"): 0.5}}, "no random variable"),
+        (margin, ORDINARY, {"correlation": {("r", "q"): 0.5}}, "not a random variable"),
         (margin, ORDINARY, {"correlation": {("r", "s"): 1.2}}, "between -1 and 1"),
         (margin, ORDINARY, {"correlation": {("r", "s"): -0.99}}, "allow a correlation"),
         ("x + y + z", THREE, {"correlation": 1.9 * np.eye(3) - 0.9}, "contradict"),

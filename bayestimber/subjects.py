@@ -70,6 +70,16 @@ def load(folder: str | Path) -> Any:
     InputError
         If the folder holds no result, or one that is damaged, mixed with the files of another,
         or saved by a newer version.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import bayestimber as bt
+    >>> result = bt.analyze(bt.example(), models=["weibull@20"], draws=1000)  # simulated
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = result.save(folder, report=False)
+    ...     print(bt.load(folder).summary().equals(result.summary()))
+    True
     """
     from bayestimber.report.earlier import EarlierOutcome
     from bayestimber.report.ownership import saved_kind

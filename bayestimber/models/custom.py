@@ -21,7 +21,7 @@ _BUILT_IN = frozenset(FAMILIES)
 def register_family(name: str, logcdf: Callable[..., Any], priors: Mapping[str, Any]) -> None:
     """Add a strength family, which `fit`, `analyze` and `compare` then take by its name.
 
-    Tail fits, every kind of censoring, the report and saved results work with it. It is known only
+    Censored fits, every kind of record, the report and saved results work with it. It is known only
     in this process, so register it again before loading a result that holds it.
 
     Parameters
@@ -42,12 +42,19 @@ def register_family(name: str, logcdf: Callable[..., Any], priors: Mapping[str, 
     Examples
     --------
     >>> import pymc as pm
+    >>> import bayestimber as bt
     >>> def logcdf(x, shape, scale):
     ...     return -pm.math.log1pexp(-shape * pm.math.log(x / scale))
-    >>> register_family("log-logistic", logcdf, {"shape": (2, 30)})
+    >>> bt.register_family("log-logistic", logcdf, {"shape": (2, 30)})
+    >>> grade = bt.example().groups["2-middle"]  # simulated
+    >>> fit = bt.fit(grade, "log-logistic@20", draws=1000)
+    >>> round(float(fit.quantile(0.05).mean()))
+    29
     """
     if not re.fullmatch(r"[a-z][a-z0-9-]*", str(name)) or name in {*_BUILT_IN, "recommended"}:
-        raise InputError(f"{name!r} is taken, or is not of lower-case letters, digits and hyphens")
+        raise InputError(
+            f"the name {name!r} is taken, or is not made of lower-case letters, digits and hyphens"
+        )
     names = tuple(inspect.signature(logcdf).parameters)[1:]
     if not names or {*priors, "scale"} != {*names, "scale"} or set(priors) - set(names):
         raise InputError(f"priors must have the parameters of logcdf: {', '.join(names) or 'none'}")

@@ -1,4 +1,4 @@
-"""Our strength laws as PyMC distributions."""
+"""The bent and the pseudo-truncated Weibull distributions, for users' own PyMC models."""
 
 from typing import Any
 
@@ -28,12 +28,16 @@ def tensors(*values: Any) -> list[Tensor]:
 
 
 class PseudoTruncatedWeibull(PositiveDistribution):
-    """The strength of one grade of a Weibull mill run.
+    """The strength of one grade that was sorted out of a Weibull mill run.
 
-    A standard normal grading variable ``V`` has a Gaussian copula with strength, and the grade is
-    the pieces with ``a < V < b``. With ``z`` the normal score of ``x`` in the run::
+    A mill run is all the pieces that a sawmill produces. Each has a standard normal grading
+    variable ``V``, which a Gaussian copula ties to its strength, and the grade is the pieces with
+    ``a < V < b``. With ``f0`` and ``F0`` the run's Weibull density and distribution function, and
+    ``Phi`` the standard normal distribution function, the density in the grade is
 
-        f(x) = weibull(x) * P(a < V < b | z) / P(a < V < b)
+        f(x) = f0(x) * (Phi((b - rho * z) / r) - Phi((a - rho * z) / r)) / (Phi(b) - Phi(a))
+
+    where ``Phi(z) = F0(x)`` and ``r = sqrt(1 - rho ** 2)``.
 
     Parameters
     ----------
@@ -42,11 +46,23 @@ class PseudoTruncatedWeibull(PositiveDistribution):
     rho
         The copula correlation of strength and the grading variable.
     window
-        The grade's limits, as percentiles of the grading variable.
+        The grade's limits ``a`` and ``b``, as percentiles of the grading variable.
 
     References
     ----------
-    Verrill et al. (2019), USDA Forest Service, Forest Products Laboratory.
+    Verrill et al. (2019), a report of the USDA Forest Service, Forest Products Laboratory.
+
+    Examples
+    --------
+    Grading thins the lower tail. Of this run, 2.0 % is weaker than 14, but of its middle grade
+    only 0.14 %.
+
+    >>> import pymc as pm
+    >>> import bayestimber as bt
+    >>> grade = bt.distributions.PseudoTruncatedWeibull.dist(2.8, 56, rho=0.7, window=(40, 80))
+    >>> pf = pm.math.exp(pm.logcdf(grade, 14.0)).eval(mode="FAST_COMPILE")
+    >>> print(f"{pf:.4f}")
+    0.0014
     """
 
     @classmethod
@@ -72,10 +88,17 @@ def _valid_grade(law: Any) -> list[Tensor]:
 class BentWeibull(PositiveDistribution):
     """A Weibull distribution whose lower tail may bend, with a share of stray weak pieces.
 
-    The knee is the 25th percentile of ``Weibull(alpha, beta)``, and ``t = log(x / knee)``. On
-    Weibull paper the slope is ``alpha`` above the knee. Below it the slope is
-    ``alpha * exp(bend * |t|)``, or ``alpha * (1 + exp(2 * bend * |t|)) / 2`` for a negative bend.
-    The strays add ``stray_share * expit(stray_shape * (t + log(2)))`` to the cumulative hazard.
+    Strays are rare pieces that are far weaker than the rest. The tail bends below the knee, which
+    is the 25th percentile of ``Weibull(alpha, beta)``. With ``t = log(x / knee)``, the
+    distribution function is
+
+        F(x) = 1 - exp(-H(x))
+        H(x) = -log(0.75) * exp(alpha * g(t)) + stray_share / (1 + (knee / (2 * x)) ** stray_shape)
+
+    where ``g(t) = t`` above the knee or with no bend, and below the knee
+
+        g(t) = (1 - exp(-bend * t)) / bend                     if bend > 0
+        g(t) = t / 2 + (1 - exp(-2 * bend * t)) / (4 * bend)   if bend < 0
 
     Parameters
     ----------
@@ -83,8 +106,25 @@ class BentWeibull(PositiveDistribution):
         The shape and scale above the knee.
     bend
         Above 0 the lower tail is thinner than a Weibull's, and below 0 it is heavier.
-    stray_share, stray_shape
-        The share of strays, and the shape of their log-logistic strengths about half the knee.
+    stray_share
+        The share of the pieces that are strays.
+    stray_shape
+        The shape of the strays' log-logistic strengths, whose median is half the knee.
+
+    References
+    ----------
+    The form is this project's own. It follows the bend in the Weibull fits of Table 2 in Verrill
+    et al. (2019), a report of the USDA Forest Service, Forest Products Laboratory.
+
+    Examples
+    --------
+    A positive bend makes weak pieces rarer, and strays make them more common again.
+
+    >>> import pymc as pm
+    >>> import bayestimber as bt
+    >>> tails = bt.distributions.BentWeibull.dist(4, 50, [0, 0.6, 0.6], stray_share=[0, 0, 0.01])
+    >>> pm.math.exp(pm.logcdf(tails, 15.0)).eval(mode="FAST_COMPILE").round(4)
+    array([0.0081, 0.0026, 0.0061])
     """
 
     @classmethod

@@ -227,3 +227,10 @@ def test_a_refresh_keeps_the_excerpts():
     assert Path("page.md").read_text() == expected
     with pytest.raises(LookupError, match="nothing printed is like"):
         refreshed("...\nGone for good\n...", "a 1\nb 2\n")
+
+
+def test_every_option_of_analyze_is_on_its_page():
+    page = (ROOT / "docs" / "worked-analysis.md").read_text("utf-8")
+    parameters = typer.main.get_command(app).commands["analyze"].params
+    flags = {flag for parameter in parameters for flag in parameter.opts if flag[:2] == "--"}
+    assert set(re.findall(r"`(--[a-z-]+)", page)) == flags

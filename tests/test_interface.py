@@ -141,7 +141,10 @@ def test_the_docstring_gives_every_argument_and_the_result(name):
 
 @pytest.mark.parametrize("prefix", MODULES)
 def test_the_manual_lists_the_public_names_and_no_others(prefix):
-    first_cells = "".join(re.findall(r"^\|([^|]*)", section(prefix), re.M))
+    # The built manual shows the docstring of each name in the page's table.
+    page = (ROOT / "docs" / "api" / f"{prefix.removeprefix('bt.')}.md").read_text("utf-8")
+    assert f"<!-- docstrings: {MODULES[prefix].__name__} -->" in page
+    first_cells = "".join(re.findall(r"^\|([^|]*)", page, re.M))
     names = {name for name in MODULES[prefix].__all__ if f"{prefix}.{name}" not in MODULES}
     assert set(re.findall(r"`(\w+)`", first_cells)) - {"__version__"} == names
 

@@ -161,6 +161,7 @@ def analyze(
         Demand(**demand).check_reach(dataset)
         test = None if layout is None else BendingGeometry(**layout)
 
+        progress("Loading PyMC", 0, 1)
         from bayestimber.grades.analyze import analyze as analyze_dataset
         from bayestimber.grades.report.words import incomparable
 
@@ -169,6 +170,10 @@ def analyze(
 
             fitting["executor"] = stack.enter_context(open_executor(scheduler=scheduler))
         result = analyze_dataset(dataset, **fitting, **demand, progress=progress)
+        if details or shared["as_json"]:
+            for done, group in enumerate(in_full := result.groups_in_full):
+                progress("Checking the fits", done, len(in_full))
+                result.evidence(group.name)
     if moe is not None and not any(name.startswith("mill-run") for name in result.settings.models):
         note("Warning: --moe changed nothing, since only the mill-run models use it (--mill-run).")
     provenance = replace(result.provenance, command=_command(context))

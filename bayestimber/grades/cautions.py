@@ -1,4 +1,4 @@
-"""Reasons to doubt a grade's recommendation, in words."""
+"""The warnings about a grade's recommendation."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
@@ -20,14 +20,14 @@ _MOVED = 0.15
 
 
 def above_cut(fit: ModelFit, load: float | FrozenLaw | None, factor: float) -> tuple[str, ...]:
-    """Warn if a tail fit is asked about stresses at which it ignored the pieces."""
+    """Warn if a censored fit is asked about stresses at which it ignored the pieces."""
     fitted = fit.fitted_sample
     if load is None or fitted.n_broken == fit.sample.n_broken:
         return ()
     stress = float(load) if isinstance(load, int | float | Real) else load.isf(0.1)
     if stress / factor <= fitted.lower.max():
         return ()
-    return ("the stress or load reaches above the tail fit's cut: use a full fit there",)
+    return ("the stress or load reaches above the censored fit's cut: use a full fit there",)
 
 
 def why_none(comparison: Comparison) -> str:
@@ -42,16 +42,17 @@ def why_none(comparison: Comparison) -> str:
 
 
 def recommendation_doubts(group: GroupResult, demand: Demand) -> tuple[str, ...]:
-    """Collect every reason to doubt the recommended Pf."""
+    """Collect every warning about the recommended Pf."""
     doubts = []
     sets_stress = demand.stress is None and demand.baseline in (None, group.name)
     if group.stress is None and demand.needs_stress:
         doubts.append(
-            "the 5th percentile is out of the data's reach, so there is no Pf: give "
-            f"{option('stress')}"
+            f"the tests do not reach the 5th percentile, so there is no Pf: give {option('stress')}"
         )
     elif group.fits and sets_stress and group.n < _FEWEST_FOR_P05:
-        doubts.append(f"{group.n} pieces give no 5th percentile; the weakest stands in for it")
+        doubts.append(
+            f"{group.n} pieces are too few for a 5th percentile, so the weakest stands in for it"
+        )
 
     weighted = {name: fit for name, fit in group.fits.items() if fit.weight >= NOTABLE_WEIGHT}
     for warning in dict.fromkeys(w for fit in weighted.values() for w in fit.warnings):
@@ -62,7 +63,9 @@ def recommendation_doubts(group: GroupResult, demand: Demand) -> tuple[str, ...]
     if tail := group.lower_tail:
         doubts += prior_words(tail.prior_factor, tail.pieces_to_settle, "Pf")
     if len(weighted) > 1 and (shaky := [n for n, f in weighted.items() if f.tail_score.unreliable]):
-        doubts.append(f"single weak pieces sway {', '.join(shaky)}, so the weights are rough")
+        doubts.append(
+            f"single weak pieces decide the score of {', '.join(shaky)}, so the weights are rough"
+        )
     if (spread := group.disagreement) and spread[1] > _LARGE_DISAGREEMENT * spread[0]:
         factor = f"a factor of {spread[1] / spread[0]:,.0f}" if spread[0] > 1e-6 * spread[1] else ""
         doubts.append(f"the models with weight disagree on Pf by {factor or 'many powers of ten'}")
@@ -72,14 +75,14 @@ def recommendation_doubts(group: GroupResult, demand: Demand) -> tuple[str, ...]
 
 
 def miss(seen: int, predicted: Estimate, where: str, either_side: bool = False) -> list[str]:
-    """Say if more pieces broke below a stress than predicted, or on request also fewer."""
+    """Say if more pieces failed below a stress than predicted, or on request also fewer."""
     too_low = seen > predicted.upper
     if not (too_low or (either_side and seen < predicted.lower)):
         return []
     lower, upper = predicted.lower, predicted.upper
     count = f"{lower:.0f} to {upper:.0f} were" if upper else "none was"
     side = "low" if too_low else "high"
-    return [f"{seen} broke below {where}, where {count} predicted: Pf may be too {side}"]
+    return [f"{seen} failed below {where}, where {count} predicted: Pf may be too {side}"]
 
 
 def failed_checks(checks: Sequence[Check], levels: Mapping[float, float]) -> Iterator[str]:

@@ -5,14 +5,19 @@ import io
 import re
 import threading
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from bayestimber.report.document import Figure
 from bayestimber.report.style import tidy
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 # Above this size a drawing has so many marks that a bitmap is smaller and quicker to show.
 _LARGEST_SVG = 250_000
+# In inches, between the edge of a figure and the inner side of an axis label.
+_LABEL_ROOM = 0.2
 _SETTINGS: dict[Any, Any] = {
     # Text stays text, so the browser finds a font for any script.
     "svg.fonttype": "none",
@@ -35,12 +40,10 @@ def data_uri(figure: Figure) -> str:
         warnings.filterwarnings("ignore", "constrained_layout not applied")
         canvas = matplotlib.figure.Figure(figsize=figure.size)
         canvas.set_layout_engine("none" if figure.margins else "constrained")
+        ax = tidy(canvas.add_subplot())
         if figure.margins:
-            (width, height), (left, right, bottom, top) = figure.size, figure.margins
-            canvas.subplots_adjust(
-                left / width, bottom / height, 1 - right / width, 1 - top / height
-            )
-        figure.draw(tidy(canvas.add_subplot()))
+            _place(ax, figure.size, figure.margins)
+        figure.draw(ax)
         drawing = io.StringIO()
         omitted = dict.fromkeys(["Creator", "Date", "Format", "Type"])
         canvas.savefig(drawing, format="svg", dpi=160, metadata=omitted)
@@ -50,6 +53,15 @@ def data_uri(figure: Figure) -> str:
         bitmap = io.BytesIO()
         canvas.savefig(bitmap, format="png", dpi=160, metadata={"Software": None})
     return "data:image/png;base64," + base64.b64encode(bitmap.getvalue()).decode()
+
+
+def _place(ax: "Axes", size: tuple[float, float], margins: tuple[float, ...]) -> None:
+    """Put the axes and their labels at fixed places, which spares measuring every tick label."""
+    (width, height), (left, right, bottom, top) = size, margins
+    across, up = width - left - right, height - bottom - top
+    ax.set_position((left / width, bottom / height, across / width, up / height))
+    ax.xaxis.set_label_coords(0.5, (_LABEL_ROOM - bottom) / up)
+    ax.yaxis.set_label_coords((_LABEL_ROOM - left) / across, 0.5)
 
 
 def _compact(svg: str) -> str:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -141,10 +141,15 @@ class Outcome:
             cause = " ".join(str(error).split())[:200]
             raise InputError(f"cannot load {path}: it is damaged ({cause})") from error
 
-    def _write_page(self, hashes: Mapping[str, str], path: Path) -> None:
+    @cached_property
+    def _page(self) -> str:
+        """The report as HTML. Figures are slow to draw, so `report` and `save` share it."""
         from bayestimber.report.page import page_html
 
-        ownership.write_sealed(page_html(self.to_document()), path, hashes)
+        return page_html(self.to_document())
+
+    def _write_page(self, hashes: Mapping[str, str], path: Path) -> None:
+        ownership.write_sealed(self._page, path, hashes)
 
     def __repr__(self) -> str:
         return document_text(self.to_brief()).rstrip()

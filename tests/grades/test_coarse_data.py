@@ -86,12 +86,12 @@ def test_a_miss_at_the_stated_stress_is_a_doubt():
         Sample.of(np.minimum(strengths, 30), strengths > 30), stress=11, models="weibull"
     )
     assert not group.checks
-    assert any(w.startswith("9 broke below 11") and "too low" in w for w in group.warnings)
+    assert any(w.startswith("9 failed below 11") and "too low" in w for w in group.warnings)
 
 
 def test_a_stress_above_the_cut_is_a_doubt():
     group = analyze(Sample.of(evenly(400)), stress=40, models="weibull@20,weibull@60")
-    assert "above the tail fit's cut" in group.fits["weibull@20"].warnings[0]
+    assert "above the censored fit's cut" in group.fits["weibull@20"].warnings[0]
     assert not group.fits["weibull@60"].warnings
 
 

@@ -18,9 +18,9 @@ from scipy import stats
 
 import bayestimber as bt
 from bayestimber.data.sample import Sample
+from bayestimber.grades.figures.lower_tails import plot_lower_tails
 from bayestimber.grades.figures.strengths import histogram
 from bayestimber.inference.sensitivity import prior_sensitivity
-from bayestimber.report.document import Section
 
 NAMES = ["<script>alert(1)</script>", "$x$"]
 PLOTS = ["densities", "probability", "failure_curve", "pf_by_model", "checks"]
@@ -40,13 +40,11 @@ def new_axes():
 def test_the_page_stands_alone_and_prints(result, tmp_path, open_page):
     browser = open_page(result.report(tmp_path / "report.html"))
     assert browser.faults() == []
-    assert browser.evaluate("document.images.length") == 2 + 6 * len(NAMES)
-    titles = browser.evaluate(
-        "[...document.querySelectorAll('section > h2')].map(h => h.innerText)"
-    )
-    assert titles[:2] == ["Answer", "Overview"]
-    assert set(titles[2:4]) == {f"Grade {name}" for name in NAMES}
+    assert browser.evaluate("document.images.length") == 2 + 3 * len(NAMES)
+    assert "Cramér" not in browser.text()
+    browser.evaluate("document.querySelectorAll('summary').forEach(part => part.click())")
     text = browser.text()
+    assert all(f"Grade {name}" in text for name in NAMES)
     for words in (
         "short-term",
         "Cramér–von Mises",
@@ -58,13 +56,42 @@ def test_the_page_stands_alone_and_prints(result, tmp_path, open_page):
     assert result.dataset.sha256 in text.partition("SHA-256")[2]
     sources = browser.evaluate("[...document.images].map(image => image.src)")
     drawn = [ElementTree.fromstring(unquote(source.partition(",")[2])) for source in sources]
-    assert sum("Grade $x$" in drawing.itertext() for drawing in drawn) == 6
+    assert sum("Grade $x$" in drawing.itertext() for drawing in drawn) == 4
 
     # The width within the margins of an A4 page.
     browser = open_page(tmp_path / "report.html", 672)
     browser.use_media("print")
     assert browser.evaluate("document.documentElement.scrollWidth") <= 672
+    assert "Cramér" in browser.text()
     assert base64.b64decode(browser.call("Page.printToPDF")["data"]).startswith(b"%PDF")
+
+
+def test_the_first_screen_has_the_answer_its_warnings_and_a_figure(tmp_path, open_page):
+    result = bt.analyze(bt.example(), models="weibull,bent-weibull@25", draws=1000)
+    browser = open_page(result.report(tmp_path / "report.html"))
+    seen = browser.evaluate(
+        """[...document.querySelectorAll('p, table, img')].filter(part => {
+          const box = part.getBoundingClientRect();
+          return box.height && box.bottom <= 800 && box.right <= 1280;
+        }).map(part => part.alt ?? part.innerText).join(' ')"""
+    )
+    for words in ("MOR_MPa", "Weakest", "/ 2.1 =", "simulated", "stray", "β is not", "lower tail"):
+        assert words in seen
+    assert browser.evaluate("document.documentElement.scrollHeight") < 2500
+    assert open_page(tmp_path / "report.html", 390).evaluate("document.body.scrollWidth") <= 390
+
+
+def test_the_figure_beside_the_answer_marks_each_recommended_pf(result):
+    lines = plot_lower_tails(result, new_axes()).lines
+    marks = [xy for line in lines if line.get_marker() == "D" for xy in line.get_xydata()]
+    expected = [(group.stress, group.recommended.pf.mean) for group in result.assessment.groups]
+    assert np.array(marks) == pytest.approx(np.array(expected), rel=1e-9)
+
+
+def test_saving_after_a_report_draws_nothing_again(result, tmp_path, monkeypatch):
+    result.report(tmp_path / "report.html")
+    monkeypatch.setattr(Figure, "savefig", lambda *_, **__: pytest.fail("drawn again"))
+    assert "<img " in (result.save(tmp_path / "out") / "report.html").read_text("utf-8")
 
 
 def test_a_notebook_shows_the_answer(result, tmp_path, open_page):
@@ -78,9 +105,9 @@ def test_many_grades_fold_below_an_overview():
     grades = [f"Southern Pine / 2x10 / No. {k}" for k in range(26)]
     table = {"grade": np.repeat(grades, 11), "MOR": 145 * STRENGTHS[:286]}
     result = bt.analyze(table, models="weibull", draws=400)
-    sections = [block for block in result.to_document().blocks if isinstance(block, Section)]
-    assert [section.title for section in sections[:2]] == ["Answer", "Overview"]
-    assert [section.title for section in sections if section.folded] == [
+    sections = {section.title: section for section in result.to_document().blocks}
+    assert sections["Answer"].beside.draw(new_axes()).get_yticks().size == 26
+    assert [part.title for part in sections["Each grade in detail"].blocks if part.folded] == [
         f"Grade {name}" for name in grades
     ]
     assert max(map(len, repr(result).splitlines())) <= 100
@@ -102,7 +129,7 @@ def test_awkward_samples_have_a_report(details, tmp_path):
     data = bt.read(details, **{role: name for role, name in roles.items() if name in details})
     result = bt.analyze(data, models="weibull", stress=15, draws=400)
     page = result.report(tmp_path / "report.html").read_text("utf-8")
-    assert page.count("<img ") >= 4
+    assert page.count("<img ") >= 2 + (result.group().recommended is not None)
     assert not re.search(r"\b(nan|None)\b", re.sub(r'src="[^"]*"', "", page))
 
 

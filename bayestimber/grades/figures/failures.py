@@ -11,7 +11,7 @@ from bayestimber.grades.figures import parts
 from bayestimber.grades.findings import Findings
 from bayestimber.grades.numbers import FULL_FIT, GroupResult, riskiest
 from bayestimber.grades.report.tables import answers
-from bayestimber.grades.report.words import FEW_GRADES, pf_text
+from bayestimber.grades.report.words import FEW_GRADES, noun, pf_text
 from bayestimber.inference.estimate import INTERVAL, Estimate
 from bayestimber.report.formatting import number
 from bayestimber.report.style import axes, model_colour
@@ -46,15 +46,10 @@ def plot_failure_curve(
     group = parts.fitted_group(result, grade)
     sample, ax = result.dataset.groups[group.name], axes(ax)
     factor = result.demand.strength_factor
-    least, most = parts.tested_range(sample)
-    weakest = factor * (sample.upper.min() if sample.n_broken else most)
     laws = parts.thinned_laws(result, group)
     leading = laws.get(RECOMMENDED, next(iter(laws.values())))
-    stress = group.stress or weakest
-    start = 0.7 * min(stress, weakest)
-    quartile = min(float(np.median(leading.take(slice(40)).ppf(0.25))), most)
-    stop = max(factor * max(quartile, least), 1.1 * stress, 1.1 * weakest)
-    x = np.geomspace(start, stop, 36)
+    x, weakest = parts.tail_stresses(result, group, leading)
+    start, stop = x[0], x[-1]
 
     ax.set_yscale("log")
     ax.axvspan(start, weakest, color="#f0f0f0", lw=0, zorder=0)
@@ -72,13 +67,12 @@ def plot_failure_curve(
             lower, upper = np.quantile(pf, INTERVAL, axis=1)
             ax.fill_between(x, lower, upper, color=model_colour(model), alpha=0.15, lw=0)
             floor = min(floor, max(lower[0], pf[0].mean() / 100) / 2)
-    if group.stress:
+    if stress := group.stress:
         ax.axvline(stress, ymax=0.86, color="#555", lw=0.8)
         ax.text(stress, 0.915, f"stress {number(stress)}", ha="center", **top)  # type: ignore[arg-type]
     parts.decades(ax.yaxis, floor, 1)
     ax.set(xlim=(start, stop), ylim=(floor, 1), ylabel="Failure probability, Pf")
-    scaled = "" if factor == 1 else f", with strength × {factor:g}"
-    ax.set_xlabel(parts.with_unit(result, "Stress") + scaled)
+    ax.set_xlabel(parts.stress_label(result))
     ax.legend(loc="lower right", **parts.LEGEND)
     parts.head(ax, result, group)
     return ax
@@ -119,8 +113,10 @@ def plot_pf_by_model(
     if len(groups) > FEW_GRADES and RECOMMENDED in models:
         models = [model for model in models if model in (FULL_FIT, RECOMMENDED)]
     lower, upper = _pf_limits(groups, models)
+    # A legend above the axes leaves their width to a long list of names.
+    legend_above = len(groups) > FEW_GRADES and len(models) <= 2
     if every:
-        _draw_grades(ax, groups, models, lower)
+        _draw_grades(ax, groups, models, lower, legend_above)
     else:
         _draw_models(ax, groups[0], lower)
     ax.set_xscale("log")
@@ -128,13 +124,13 @@ def plot_pf_by_model(
     if result.demand.load is not None:
         where = "under the random load"
     elif every and not result.demand.is_common:
-        where = f"at each grade's own empirical 5th percentile / {result.demand.divisor:g}"
+        where = f"at each {noun(result)}'s empirical p05 / {result.demand.divisor:g}"
     else:
         where = f"at {number(groups[0].stress)} {parts.short(result.dataset.unit or '')}"
     ax.set(xlim=(lower, upper), xlabel=f"Pf {where}".rstrip())
     ax.tick_params(axis="y", length=0)
     ax.tick_params(axis="x", labelsize=9)
-    parts.head(ax, result, None if every else groups[0])
+    parts.head(ax, result, None if every else groups[0], pad=20 if legend_above else 6)
     return ax
 
 
@@ -187,7 +183,11 @@ def _draw_models(ax: "Axes", group: GroupResult, edge: float) -> None:
 
 
 def _draw_grades(
-    ax: "Axes", groups: Sequence[GroupResult], models: Sequence[str], edge: float
+    ax: "Axes",
+    groups: Sequence[GroupResult],
+    models: Sequence[str],
+    edge: float,
+    legend_above: bool,
 ) -> None:
     spacing = min(0.88 / len(models), 0.32)
     for k, model in enumerate(models):
@@ -201,7 +201,10 @@ def _draw_grades(
     handles, _ = ax.get_legend_handles_labels()
     labels = [model + " (full)" * (model == FULL_FIT) for model in models]
     legend = parts.LEGEND | {"fontsize": 9, "labelspacing": 0.6}
-    ax.legend(handles[-len(models) :], labels, loc="upper left", bbox_to_anchor=(1.01, 1), **legend)
+    legend |= {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+    if legend_above:
+        legend |= {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": 2, "borderaxespad": 0}
+    ax.legend(handles[-len(models) :], labels, **legend)
 
 
 def plot_checks(result: Findings, grade: str | None = None, ax: "Axes | None" = None) -> "Axes":
@@ -250,7 +253,7 @@ def plot_checks(result: Findings, grade: str | None = None, ax: "Axes | None" = 
     stresses = {c.divisor: f" = {number(c.stress)}" if c.stress else "" for c in checks}
     ax.set_xticks(places, [f"p05 / {divisor:g}{stresses[divisor]}" for divisor in seen], fontsize=9)
     ax.set(ylim=(-0.2, top), xlim=(-0.55, len(seen) - 0.45), ylabel="Failures below the stress")
-    ax.set_xlabel(parts.with_unit(result, "Stress") if group else "Stress, in each grade")
+    ax.set_xlabel(parts.with_unit(result, "Stress") if group else f"Stress, in each {noun(result)}")
     ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), **parts.LEGEND)
     parts.head(ax, result, group)
     return ax

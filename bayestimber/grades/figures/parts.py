@@ -72,10 +72,21 @@ def tested_range(sample: Sample) -> tuple[float, float]:
     return float(stresses.min()), float(stresses.max())
 
 
+def tail_stresses(result: Findings, group: GroupResult, law: StrengthLaw) -> tuple[Floats, float]:
+    """Return stresses from below the weakest piece to the lower quartile, and that piece's."""
+    sample, factor = result.dataset.groups[group.name], result.demand.strength_factor
+    least, most = tested_range(sample)
+    weakest = factor * (sample.upper.min() if sample.n_broken else most)
+    stress = group.stress or weakest
+    quartile = min(float(np.median(law.take(slice(40)).ppf(0.25))), most)
+    stop = max(factor * max(quartile, least), 1.1 * stress, 1.1 * weakest)
+    return np.geomspace(0.7 * min(stress, weakest), stop, 36), weakest
+
+
 def empirical_points(sample: Sample) -> tuple[Floats, Floats]:
-    """Return stresses and their Kaplan-Meier shares broken: every weak piece, and some others."""
+    """Return stresses and their Kaplan-Meier shares failed: every weak piece, and some others."""
     curve = kaplan_meier(sample)
-    # An exact break is plotted midway up its step, and a class at the share below its limit.
+    # An exact strength is plotted midway up its step, and a class at the share below its limit.
     at_limit = np.isin(curve.stress, sample.upper[sample.bracketed])
     share = np.where(at_limit, curve.cdf, (curve.cdf + curve.cdf_before) / 2)
     stress, share = curve.stress[share < 1], share[share < 1]
@@ -111,12 +122,18 @@ def with_unit(result: Findings, label: str) -> str:
     return f"{label} ({short(result.dataset.unit)})" if result.dataset.unit else label
 
 
-def head(ax: "Axes", result: Findings, group: GroupResult | None) -> None:
-    """Name the grade above the axes, and say if its data are simulated."""
+def stress_label(result: Findings) -> str:
+    """Label an axis of stress, with any factor on the strength."""
+    factor = result.demand.strength_factor
+    return with_unit(result, "Stress") + f", with strength × {factor:g}" * (factor != 1)
+
+
+def head(ax: "Axes", result: Findings, group: GroupResult | None, pad: float = 6) -> None:
+    """Name the grade ``pad`` points above the axes, and say if its data are simulated."""
     name = f"All {noun(result)}s" if group is None else short(grade_title(result, group.name))
     simulated = " (simulated data)" if result.dataset.simulated else ""
     # A stated height spares Matplotlib a slow search for one.
-    ax.set_title(name + simulated, loc="left", fontsize=10.5, y=1.0)
+    ax.set_title(name + simulated, loc="left", fontsize=10.5, y=1.0, pad=pad)
 
 
 def decades(axis: Any, lower: float, upper: float) -> None:

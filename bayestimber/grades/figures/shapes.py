@@ -31,8 +31,8 @@ def plot_shape_by_cut(
     group = result.group(grade)
     if not (shapes := group.shape_by_cut or shape_by_cut(result.dataset.groups[group.name])):
         raise InputError(
-            f"grade {group.name!r} has no shapes to plot: they need over ten exact breaks, and "
-            "pieces that no proof load selected"
+            f"grade {group.name!r} has no shapes to plot: they need more than ten exact strengths, "
+            "from pieces that no proof load selected"
         )
     ax, percents = axes(ax), [one.percent for one in shapes]
     band = [one.lower for one in shapes], [one.upper for one in shapes]

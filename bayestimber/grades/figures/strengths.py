@@ -1,5 +1,6 @@
 """A grade's strengths against its fits: the histogram, and the Weibull probability plot."""
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 _MOST_BARS = 36
 _SHORT_NAME = 12
+# Enough for a median or a mean that the eye cannot tell from the exact one.
+_DRAWS_OF_A_LINE = 100
 _SHARES = np.array([1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.2, 0.5, 0.9, 0.999])
 
 
@@ -52,7 +55,7 @@ def plot_densities(result: Findings, grade: str | None = None, ax: "Axes | None"
         top = heights.max()
     start, stop = max(proof, least - 0.15 * (most - least) - 0.02 * least, most / 500), 1.06 * most
     peaks = []
-    for model, law in parts.thinned_laws(result, group, 100).items():
+    for model, law in parts.thinned_laws(result, group, _DRAWS_OF_A_LINE).items():
         if model == RECOMMENDED:
             continue
         end = min(stop, parts.reach(group, model))
@@ -67,6 +70,7 @@ def plot_densities(result: Findings, grade: str | None = None, ax: "Axes | None"
     rows = -(-len(peaks) // columns)
     ax.set(xlim=(start, stop), ylim=(0, top * (1.04 + 0.09 * rows)), ylabel="Density", yticks=[])
     ax.set_xlabel(parts.with_unit(result, "Strength"))
+    ax.locator_params(axis="x", nbins=6)
     ax.legend(loc="upper center", ncols=columns, **parts.LEGEND)
     parts.head(ax, result, group)
     return ax
@@ -131,10 +135,17 @@ def plot_probability(
     -------
     matplotlib.axes.Axes
     """
+    group = parts.fitted_group(result, grade)
+    return draw_probability(result, group, group.fits, axes(ax))
+
+
+def draw_probability(
+    result: Findings, group: GroupResult, models: Collection[str], ax: "Axes"
+) -> "Axes":
+    """Draw `plot_probability` with only some of the models, and the recommendation."""
     from matplotlib.ticker import MaxNLocator
 
-    group = parts.fitted_group(result, grade)
-    sample, ax = result.dataset.groups[group.name], axes(ax)
+    sample = result.dataset.groups[group.name]
     least, most = parts.tested_range(sample)
     proof = curve_start(sample)
     start, stop = max(0.88 * least, 1.001 * proof), 1.05 * most
@@ -143,14 +154,19 @@ def plot_probability(
     name = "pieces" if sample.is_complete else method
     ax.plot(stress, _weibull_scale(share), **parts.POINTS, label=name)
     for model, law in parts.thinned_laws(result, group).items():
+        # A fit with all the weight would lie hidden under the recommendation.
+        if model != RECOMMENDED and (model not in models or group.fits[model].weight == 1):
+            continue
+        has_band = model in (RECOMMENDED, FULL_FIT) or len(group.fits) == 1
+        some = law if has_band else law.take(slice(_DRAWS_OF_A_LINE))
         x = np.geomspace(start, min(stop, parts.reach(group, model)), 32)
-        hazard = (law.logsf(proof) if proof else 0.0) - law.logsf(x[:, None])
+        hazard = (some.logsf(proof) if proof else 0.0) - some.logsf(x[:, None])
         heights = np.log(np.clip(hazard, 1e-300, 1e300))
         median, lower, upper = np.quantile(heights, [0.5, *INTERVAL], axis=1)
         ax.plot(x, median, **parts.line(model))
-        if model in (RECOMMENDED, FULL_FIT) or len(group.fits) == 1:
+        if has_band:
             ax.fill_between(x, lower, upper, color=model_colour(model), alpha=0.15, lw=0)
-    _mark_cuts(ax, group)
+    _mark_cuts(ax, {fit.cut: m for m, fit in group.fits.items() if fit.cut and m in models})
 
     ax.set_xscale("log")
     marks = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(start, stop)
@@ -160,9 +176,10 @@ def plot_probability(
             ticks.append(float(mark))
     ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     ax.set_xticks([], minor=True)
-    ax.set_yticks(_weibull_scale(_SHARES), [f"{100 * share:g}" for share in _SHARES])
-    highest = _weibull_scale(share.max(initial=0.2)) + 0.7
-    ax.set(xlim=(start, stop), ylim=(np.log(0.12 / sample.n), highest), ylabel="Share broken (%)")
+    lowest, highest = np.log(0.12 / sample.n), _weibull_scale(share.max(initial=0.2)) + 0.7
+    shares = _SHARES[_weibull_scale(_SHARES) >= lowest]
+    ax.set_yticks(_weibull_scale(shares), [f"{100 * share:g}" for share in shares])
+    ax.set(xlim=(start, stop), ylim=(lowest, highest), ylabel="Share failed (%)")
     ax.set_xlabel(parts.with_unit(result, "Strength"))
     ax.yaxis.grid(True, color="#e6e6e6", lw=0.6)
     ax.legend(loc="upper left", **parts.LEGEND)
@@ -170,8 +187,7 @@ def plot_probability(
     return ax
 
 
-def _mark_cuts(ax: "Axes", group: GroupResult) -> None:
-    cuts = {fit.cut: model for model, fit in group.fits.items() if fit.cut}
+def _mark_cuts(ax: "Axes", cuts: dict[float, str]) -> None:
     for row, (cut, model) in enumerate(sorted(cuts.items(), reverse=True)):
         colour, height = model_colour(model), 0.02 + 0.055 * (row % 6)
         ax.axvline(cut, color=colour, lw=0.7, alpha=0.7, zorder=1)

@@ -8,6 +8,7 @@ from bayestimber.grades.description import describe
 from bayestimber.grades.findings import Findings
 from bayestimber.grades.numbers import FULL_FIT, GroupResult
 from bayestimber.grades.report import tables, words
+from bayestimber.grades.sizes import has_sizes
 from bayestimber.report.document import Table
 from bayestimber.report.formatting import DASH, number
 
@@ -61,6 +62,8 @@ def size_adjusted(findings: Findings) -> Table | None:
     """Return the characteristic values at EN 384's reference size, if the sizes are known."""
     rows, header, missing = [], [], []
     for name in findings.dataset.groups:
+        if not (findings.geometry or has_sizes(findings.dataset, name)):
+            continue
         values = [v for v in findings.characteristic_values(name) if _SIZE_ADJUSTED in v.name]
         if values:
             header = [value.name.removesuffix(_SIZE_ADJUSTED) for value in values]
@@ -88,14 +91,14 @@ def failure_probabilities(findings: Findings) -> Table:
     return Table([words.noun(findings).title(), *header], rows, caption)
 
 
-def question(findings: Findings) -> str:
+def question(findings: Findings, p05: str = "p05") -> str:
     """Say what Pf is the probability of, and where the stress comes from."""
     demand = findings.demand
     where = "at the stress" if demand.load is None else f"under a {words.load_name(demand.load)}"
     text = f"Pf is the probability that a piece fails {where}, and β = −Φ⁻¹(Pf)."
     if demand.divisor is not None:
         whose = "the" if demand.baseline is None else "the baseline's"
-        text += f" The stress is {whose} empirical p05 / {demand.divisor:g}"
+        text += f" The stress is {whose} empirical {p05} divided by {demand.divisor:g}"
         is_usual = demand.divisor == DEFAULT_DIVISOR
         text += ", the US factor for load duration and safety." if is_usual else "."
     if demand.load is not None:
@@ -116,7 +119,7 @@ def _source(findings: Findings) -> str:
     text = f"The recommended fit is {usual}."
     for fits in others:
         text += f" In {words.grade_list(users[fits], findings)} it is {fits}."
-    return f"{text} Pf is its posterior mean, and the predicted count is a 90 % interval."
+    return f"{text} Pf is its posterior mean, and the prediction is a 90 % interval."
 
 
 def pf_by_model(findings: Findings, models: Sequence[str]) -> Table | None:

@@ -5,9 +5,9 @@ from functools import partial
 
 from bayestimber._fronts import option
 from bayestimber.data.truncation import curve_start
-from bayestimber.grades.figures import failures, shapes, strengths
+from bayestimber.grades.figures import failures, lower_tails, parts, shapes, strengths
 from bayestimber.grades.findings import Findings
-from bayestimber.grades.numbers import GroupResult
+from bayestimber.grades.numbers import FULL_FIT, GroupResult
 from bayestimber.grades.report import answer, evidence, tables, warnings, words
 from bayestimber.grades.report.monitoring import monitoring_sections
 from bayestimber.grades.report.names import with_short_names
@@ -23,9 +23,14 @@ from bayestimber.report.document import (
     present,
 )
 
+# Sizes and margins (left, right, bottom, top) are in inches.
+_BESIDE = (5.0, 4.6)
 _HALF = (5.2, 3.8)
-_WIDE = (10.0, 3.1)
 _MARGINS = (0.72, 0.12, 0.52, 0.3)
+_PER_CHARACTER = 0.082
+_AMONG_MANY = (FULL_FIT, "weibull@20")
+_DOTS = "Each mark is a mean Pf, and its line is the 90 % interval."
+_HOLLOW = " Hollow marks have no weight in the recommendation."
 
 
 def full_document(findings: Findings, every_grade: bool = False) -> Document:
@@ -36,7 +41,7 @@ def full_document(findings: Findings, every_grade: bool = False) -> Document:
         *_answer(findings),
         *monitoring_sections(findings),
         *question_sections(findings),
-        Section("Censored against full fits", _comparison(findings)),
+        _comparison(findings),
         Section("Checks of the recommendation", _checks(findings), folded=True),
         *_grades(findings, shown),
         Section("Models and priors", evidence.method(findings), folded=True),
@@ -54,7 +59,8 @@ def _answer(findings: Findings) -> list[Section]:
     ]
     # Long tables would push the warnings off the first screen.
     few = len(findings.assessment.groups) <= words.FEW_GRADES
-    summary = [f"{answer.question(findings)} {words.pf_range(findings)}"]
+    question = answer.question(findings, "5th percentile")
+    summary = [f"{question} {words.pf_range(findings)}"]
     blocks = [
         words.reading(findings),
         *(numbers if few else summary),
@@ -63,19 +69,63 @@ def _answer(findings: Findings) -> list[Section]:
         f"{words.incomparable(findings)} {words.scope(findings)}".strip(),
     ]
     return [
-        Section("Answer", present(blocks)),
+        Section("Answer", present(blocks), beside=_lead_figure(findings)),
         Section(f"The answer for each {words.noun(findings)}", [] if few else present(numbers)),
     ]
 
 
-def _comparison(findings: Findings) -> list[Block]:
+def _lead_figure(findings: Findings) -> Figure | None:
+    """Return the one figure that shows why the answer is what it is."""
+    groups = findings.assessment.groups
+    if len(groups) > words.FEW_GRADES:
+        return _pf_figure(findings)
+    if not any(group.recommended for group in groups):
+        return None
+    caption = (
+        "The lower tail of strength, which decides Pf. The band is the 90 % interval of the "
+        "recommended fit."
+    )
+    if any(s.n_broken and not s.truncation.any() for s in findings.dataset.groups.values()):
+        caption += " The circles are the weakest pieces. Left of them, a curve is an extrapolation."
+    if findings.demand.load is not None:
+        caption += " The curves are for a fixed stress, and not for the random load."
+    return Figure(partial(lower_tails.plot_lower_tails, findings), caption, _BESIDE, _MARGINS)
+
+
+def _pf_figure(findings: Findings) -> Figure | None:
+    """Return Pf by fit: of every fit if the grades are few, and otherwise of the full one."""
+    groups, models = findings.assessment.groups, findings.settings.models
+    if not (names := [group.name for group in groups if failures.pfs_of(group)]):
+        return None
+    caption = _DOTS + _HOLLOW * any(fit.weight == 0 for g in groups for fit in g.fits.values())
+    rows = min(len(names), failures.MOST_GRADES_PLOTTED)
+    if rows < len(names):
+        caption += f" Only the {rows} {words.noun(findings)}s with the highest Pf are shown."
+    for_names = 0.25 + _PER_CHARACTER * max(len(parts.short(name)) for name in names)
+    for_models = 0.25 + _PER_CHARACTER * max(map(len, [*models, "weibull (full)"]))
+    if len(groups) == 1:
+        size, sides = (6.4, 1.2 + 0.26 * len(models)), (for_models, 0.2)
+    elif rows > words.FEW_GRADES and any(group.recommended for group in groups):
+        size = (max(_BESIDE[0], for_names + 3.1), max(3.0, 0.9 + 0.2 * rows))
+        sides = (for_names, 0.2)
+    else:
+        height = max(3.0, 0.9 + 0.13 * min(rows * (len(models) + 1), 60))
+        size, sides = (10.0, height), (for_names, for_models + 0.4)
+    draw = partial(failures.plot_pf_by_model, findings, None)
+    return Figure(draw, caption, size, (*sides, 0.52, 0.5 if rows > words.FEW_GRADES else 0.3))
+
+
+def _comparison(findings: Findings) -> Section:
     groups, models = findings.assessment.groups, findings.settings.models
     table = answer.pf_by_model(findings, models)
     if len(groups) == 1 and len(groups[0].fits) > 1:
         caption = f"The answer of each fit. {answer.censoring_key(models)}".rstrip()
         table = tables.comparison(groups[0], caption)
     notes = [words.full_against_recommended(findings), words.skipped(findings, models)]
-    return present([table, *notes, *findings.settings.notes])
+    figure = _pf_figure(findings) if table and len(groups) <= words.FEW_GRADES else None
+    title = "Censored against full fits" if any("@" in m for m in models) else "The fits compared"
+    blocks = present([table, figure, *notes, *findings.settings.notes])
+    return Section(title if table else "Notes on the fits", blocks)
 
 
 def _checks(findings: Findings) -> list[Block]:
@@ -109,36 +159,35 @@ def _grades(findings: Findings, shown: Sequence[GroupResult]) -> list[Block]:
 
 
 def _figures(findings: Findings, group: GroupResult) -> list[Figure]:
-    sample = findings.dataset.groups[group.name]
-    density = "Strengths and fitted densities. A tail fit ends at its cut."
-    paper = "Weibull probability plot, with the cuts, posterior medians and 90 % bands."
-    if sample.bracketed.any():
-        density += " The bars are Turnbull's masses, which allow for the intervals."
-    elif sample.n_censored:
-        density += " The bars are Kaplan–Meier masses, which allow for the survivors."
-    if curve_start(sample):
-        passed = " Data and fits are of the pieces that passed the proof load."
-        density, paper = density + passed, paper + passed
-    curve = (
-        "Mean Pf at a fixed stress, with the recommendation's 90 % band. No piece broke in the "
-        "shaded region."
+    """Return a grade's figures. Among many grades, each has only its probability plot."""
+    sample, censored = findings.dataset.groups[group.name], any(f.cut for f in group.fits.values())
+    paper = (
+        "The Weibull probability plot, on which a Weibull distribution is a straight line. The "
+        "curves are posterior medians, and the bands are 90 % intervals."
+    ) + " A censored fit ends at its cut, which is marked by a vertical line." * censored
+    density = (
+        "The strengths and the fitted densities." + " A censored fit ends at its cut." * censored
     )
-    figures = [
-        Figure(partial(plot, findings, group.name), caption, _HALF, _MARGINS)
-        for plot, caption in (
-            (strengths.plot_densities, density),
-            (strengths.plot_probability, paper),
-            (failures.plot_failure_curve, curve),
-        )
-    ]
-    if failures.pfs_of(group):
-        caption = "Censored against full: mean Pf and 90 % interval. Hollow marks have no weight."
-        draw = partial(failures.plot_pf_by_model, findings, group.name)
-        figures.append(Figure(draw, caption, _HALF, (1.35, 0.2, *_MARGINS[2:])))
+    if sample.bracketed.any():
+        density += " The bars are Turnbull's estimate, which allows for strengths in intervals."
+    elif sample.n_censored:
+        density += " The bars are the Kaplan–Meier estimate, which allows for the survivors."
+    if curve_start(sample):
+        passed = " The data and the fits describe the pieces that passed the proof load."
+        density, paper = density + passed, paper + passed
+    if len(findings.assessment.groups) > words.FEW_GRADES:
+        models = [
+            m for m, fit in group.fits.items() if fit.weight or m in _AMONG_MANY
+        ] or group.fits
+        draw = partial(strengths.draw_probability, findings, group, models)
+        return [Figure(draw, paper, _HALF, _MARGINS)]
+    plots = [(strengths.plot_probability, paper), (strengths.plot_densities, density)]
     if group.shape_by_cut:
-        draw = partial(shapes.plot_shape_by_cut, findings, group.name)
-        figures.append(Figure(draw, words.shape_verdict(group), _HALF, _MARGINS))
-    return figures
+        shape = "The fitted Weibull shape, as more and more of the strong pieces are kept."
+        plots.append((shapes.plot_shape_by_cut, shape))
+    return [
+        Figure(partial(plot, findings, group.name), text, _HALF, _MARGINS) for plot, text in plots
+    ]
 
 
 def _grade(findings: Findings, group: GroupResult) -> Section:

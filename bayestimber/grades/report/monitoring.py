@@ -35,7 +35,7 @@ def _range_in_time(findings: Findings) -> Paragraph:
     periods = sorted(set(findings.dataset.periods.values()))
     return Paragraph(
         f"The tests run from {periods[0]} to {periods[-1]}. Each period is fitted to its own "
-        "pieces, and no trend is assumed. The HTML report charts their 5th percentiles."
+        "pieces, and no trend is assumed."
     )
 
 
@@ -95,7 +95,7 @@ def _claims(findings: Findings, value: float) -> list[Block]:
     stated = f"{value:g} {findings.dataset.unit or ''}".rstrip()
     caption = (
         f"P(met) is the probability that the 5th percentile, as tested, reaches {stated}. The "
-        f"exact binomial test counts the pieces below it, one-sided at {100 * LEVEL:g} %. "
+        f"exact binomial test counts the pieces below it, and is one-sided at {100 * LEVEL:g} %. "
         "Detectable loss is how far the 5th percentile must fall short of the claim for that test "
         f"to reject with probability {POWER}."
     )

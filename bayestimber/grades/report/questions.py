@@ -15,7 +15,7 @@ from bayestimber.grades.questions.grade_limit import GradeLimit
 from bayestimber.grades.questions.p05_difference import P05Difference
 from bayestimber.grades.questions.proof_load import ProofLoad
 from bayestimber.grades.report.tables import estimate
-from bayestimber.grades.report.words import pf_text
+from bayestimber.grades.report.words import noun, pf_text
 from bayestimber.inference.estimate import Estimate, Risk
 from bayestimber.report.document import Block, Caveat, Figure, Paragraph, Section, Table
 from bayestimber.report.formatting import DASH, interval, number
@@ -67,7 +67,9 @@ def _section(layout: _Layout, asked: Sequence[Asked], findings: Findings) -> Sec
     blocks: list[Block] = []
     if rows:
         blocks += [Paragraph(layout.caption + _stress_notes(asked, findings))]
-        blocks += [Table(layout.header, rows, text_columns=2 if layout.risks else 1)]
+        first, *others = layout.header
+        header = [first.replace("Grade", noun(findings).title()), *others]
+        blocks += [Table(header, rows, text_columns=2 if layout.risks else 1)]
     blocks += _caveats([(_label(one), one) for one in asked])
     if 0 < len(plotted) <= _MOST_PLOTTED:
         caption = "The posterior mean of Pf, and its 90 % interval."
@@ -77,12 +79,12 @@ def _section(layout: _Layout, asked: Sequence[Asked], findings: Findings) -> Sec
 
 
 def _caveats(labelled: Sequence[tuple[str, Asked]]) -> list[Caveat]:
-    """Give each doubt once, with the labels of the answers that it concerns."""
-    doubts: dict[str, list[str]] = {}
+    """Give each warning once, with the labels of the answers that it concerns."""
+    labels_of: dict[str, list[str]] = {}
     for label, one in labelled:
         for text in one.answer.warnings if one.answer else [f"not answered: {one.reason}"]:
-            doubts.setdefault(text, []).append(label)
-    return [Caveat(f"{', '.join(dict.fromkeys(of))}: {text}.") for text, of in doubts.items()]
+            labels_of.setdefault(text, []).append(label)
+    return [Caveat(f"{', '.join(dict.fromkeys(of))}: {text}.") for text, of in labels_of.items()]
 
 
 def _life_section(asked: Sequence[Asked], findings: Findings) -> Section:
@@ -91,10 +93,11 @@ def _life_section(asked: Sequence[Asked], findings: Findings) -> Section:
     blocks: list[Block] = []
     if answers:
         text = (
-            "Damage accumulates by Gerhards' model. The ratio is the share of its tested strength "
-            "that a piece can carry for 50 years; short term, only the greatest stress counts. "
-            "Scaled to Target stress, the load meets the target β. Factor is that stress over the "
-            "short-term one. Eurocode 5's k_mod is for service classes 1 and 2, and is taken from "
+            "Damage accumulates by Gerhards' model. The 50-year ratio is the share of its tested "
+            "strength that a piece can carry for 50 years. In the short-term row, only the "
+            "greatest stress counts. The target stress is the one at which the load meets the "
+            "target β, and the factor is that stress divided by the short-term one. k_mod is "
+            "Eurocode 5's factor for load duration in service classes 1 and 2, and is taken from "
             "secondary sources."
         )
         blocks.append(Paragraph(text + _stress_notes(asked, findings)))
@@ -125,7 +128,7 @@ def _life_blocks(label: str, answer: ServiceLife, plotted: bool) -> list[Block]:
     header = ["50-year ratio", *_RISK, "Target stress", "Factor"]
     blocks: list[Block] = [Paragraph(text), Table(header, rows, emphasized_rows=used)]
     if plotted:
-        caption = f"{label}: the probability of having broken, against time in service."
+        caption = f"{label}: the probability of having failed, against time in service."
         blocks.append(Figure(partial(plot_service_life, answer), caption, (6.4, 3.2)))
     return blocks
 
@@ -133,7 +136,7 @@ def _life_blocks(label: str, answer: ServiceLife, plotted: bool) -> list[Block]:
 def _stress_notes(asked: Sequence[Asked], findings: Findings) -> str:
     text = ""
     if asked[0].kind == "design_stress" and findings.demand.load is not None:
-        text = " The load is scaled to exceed the stress with probability Exceed."
+        text = " Exceed is the probability that the load exceeds the stress."
     unit = findings.dataset.unit
     return text + (f" Stresses are in {unit}." if unit else "")
 
@@ -202,20 +205,21 @@ def _assembly_risks(answer: Assembly) -> dict[str, Risk]:
 _LAYOUTS = {
     "design_stress": _Layout(
         "The stress that meets a target",
-        "At Stress the mean Pf meets the target, and Chance is the probability that the true Pf "
-        "does. The last column is the posterior of the stress at which the true Pf meets it.",
+        "At the stress shown, the posterior mean of Pf meets the target. Chance is the probability "
+        "that the true Pf meets it there. The last column is the posterior of the stress at which "
+        "the true Pf equals the target.",
         ["Grade", "Target Pf", "β", "Exceed", "Stress", "Chance", "Posterior (90 % interval)"],
         _stress_rows,
     ),
     "p05_difference": _Layout(
         "The difference between 5th percentiles",
-        "Greater is the probability that the first grade's 5th percentile is the greater.",
-        ["Grades", "First", "Second", "Difference", "Ratio", "Greater"],
+        "The last column is the probability that the first 5th percentile exceeds the second.",
+        ["Grades", "First", "Second", "Difference", "Ratio", "P(greater)"],
         _difference_rows,
     ),
     "grade_limit": _Layout(
         "Moving a grade limit",
-        "The load stays as it is for the present grade. Yield is a share of the mill run.",
+        "Both rows use the load of the present grade. Yield is the grade's share of the mill run.",
         ["Grade", "Limits", "Yield, %", "p05", *_RISK],
         _limit_rows,
         _limit_risks,
@@ -224,13 +228,13 @@ _LAYOUTS = {
         "Proof loading",
         "Pf after a proof load is that of the survivors, which are taken to be undamaged. Counts "
         "are 90 % predictive intervals.",
-        ["Grade", "Case", "Broken, %", "Broken pieces", *_RISK],
+        ["Grade", "Case", "Failed, %", "Failed pieces", *_RISK],
         _proof_rows,
         _proof_risks,
     ),
     "assembly": _Layout(
         "Load-sharing assemblies",
-        "An assembly fails when any member breaks. The load is the members' mean stress. Error is "
+        "An assembly fails when any member fails. The load is the members' mean stress. Error is "
         "the Monte Carlo standard error of the mean Pf.",
         ["Grade", "Members", "Error", *_RISK],
         lambda answer: [[pf_text(answer.pf_error, 1)], [DASH], [DASH]],

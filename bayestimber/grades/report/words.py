@@ -107,7 +107,7 @@ def shape_verdict(group: GroupResult) -> str:
         f"the weakest {at.percent:g} %"
     )
     if at.lower <= at.shape <= at.upper:
-        return f"{text}. A true Weibull could give that, so these pieces do not show a bend."
+        return f"{text}. A true Weibull could give that, so those pieces do not show a bend."
     if at.shape > at.upper:
         return f"{text}. That is more than a true Weibull gives: the full fit overstates failures."
     return f"{text}. That is less than a true Weibull gives: the full fit understates failures."

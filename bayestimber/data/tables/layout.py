@@ -64,8 +64,8 @@ def find_layout(grid: Grid, header: int | None, expected: Callable[[str], bool])
             notes.append(f"Row {grid.numbers[start]} is read as the units.")
             units, start = below, start + 1
     if above:
-        what = "the data begin" if at is None else "the header is"
-        notes.insert(0, f"Everything above row {grid.numbers[above]}, where {what}, is skipped.")
+        what = "The data begin" if at is None else "The header is"
+        notes.insert(0, f"{what} in row {grid.numbers[above]}, and everything above it is skipped.")
     titles = [" ".join(filter(None, row)) for row in top[:above]]
 
     rows, numbers, skipped = _data_rows(grid, start, at, bool(units))

@@ -86,7 +86,7 @@ def run(spec: Spec, context: Context) -> FittedBeams:
     if spec.data.knots is not None:
         options["knots"] = context.folder / spec.data.knots
     tests = read_beams(context.folder / spec.data.file, **options)
-    context.progress("Fitting the weak zones", 0, 2)
+    context.progress("Fitting the weak zones", 0, 1)
     fit = fit_beams(
         tests,
         priors=spec.priors,
@@ -95,13 +95,17 @@ def run(spec: Spec, context: Context) -> FittedBeams:
         draws=spec.draws,
         location=spec.location,
     )
-    context.progress("Checking the fit", 1, 2)
+    context.progress("Checking the fit", 0, 1)
     assessment = assess_beams(fit, seed=spec.seed)
     tested = list(tests.setups)[:_MOST_DEFAULT_PREDICTIONS]
     wanted = spec.predictions or [
         Prediction(span=span, load=diagram.name) for span, diagram in tested
     ]
-    predictions = [_predict(fit, each) for each in wanted]
+    predictions = []
+    for done, each in enumerate(wanted):
+        context.progress("Predicting each beam", done, len(wanted))
+        predictions.append(_predict(fit, each))
+    context.progress("Finding the effect of span", 0, 1)
     spans, asked = [span for span, _ in tests.setups], [row.span for row in predictions]
     shown = np.geomspace(min(min(spans) / 2, *asked), max(2 * max(spans), *asked), 14)
     doubts = dict.fromkeys(text for row in predictions for text in row.warnings)

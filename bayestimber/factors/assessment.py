@@ -12,7 +12,6 @@ from bayestimber._types import Floats
 from bayestimber.errors import InputError
 from bayestimber.factors.classical.by_draw import pf_by_draw
 from bayestimber.factors.classical.distribution import LEAST_PF
-from bayestimber.factors.classical.predictive import products_of_others
 from bayestimber.factors.fitting import FactorFit
 from bayestimber.inference.estimate import Estimate, Probability
 from bayestimber.inference.pf_doubts import extrapolation
@@ -155,11 +154,10 @@ def _given_each(fit: FactorFit, stress: float, draws: Floats) -> dict[str, Float
     if len(uncertain) < 2:
         return dict.fromkeys(uncertain, draws)
     some = np.arange(0, fit.draws, max(1, fit.draws // _INFLUENCE_DRAWS))
-    rests = products_of_others([factor.predictive for factor in fit.factors.values()])
+    others, level = fit._products_of_others(), stress / fit.constant
     return {
-        name: pf_by_draw([factor.law.take(some), rest], stress / fit.constant, some.size)
-        for (name, factor), rest in zip(fit.factors.items(), rests, strict=True)
-        if name in uncertain
+        name: pf_by_draw([fit.factors[name].law.take(some), *others[name]], level, some.size)
+        for name in uncertain
     }
 
 

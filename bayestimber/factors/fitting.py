@@ -1,7 +1,7 @@
 """Fit the factors of a product, and carry their uncertainty into its distribution."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from numbers import Real
@@ -17,7 +17,11 @@ from bayestimber._types import Floats
 from bayestimber.errors import ConvergenceError, InputError
 from bayestimber.factors import model as strength_factors
 from bayestimber.factors.classical.distribution import Product
-from bayestimber.factors.classical.predictive import TabulatedFactor, tabulated_product
+from bayestimber.factors.classical.predictive import (
+    TabulatedFactor,
+    running_products,
+    scaled_product,
+)
 from bayestimber.factors.doubts import evidence_doubts
 from bayestimber.factors.law import FactorLaw, factor_law
 from bayestimber.factors.model import Factor, FactorModel
@@ -81,9 +85,19 @@ class FactorFit(Fit):
     draws: int
 
     @cached_property
+    def _running_products(self) -> list[TabulatedFactor]:
+        return running_products(factor.predictive for factor in self.factors.values())
+
+    @cached_property
     def product(self) -> Product:
         """The law of the product for a new piece. Its CDF is the posterior mean of Pf."""
-        return tabulated_product((f.predictive for f in self.factors.values()), self.constant)
+        return scaled_product(self._running_products[-1], self.constant)
+
+    def _products_of_others(self) -> dict[str, list[TabulatedFactor]]:
+        """Return, for each factor, the product of those before it and that of those after it."""
+        before = self._running_products
+        after = running_products([f.predictive for f in self.factors.values()][:0:-1])[::-1]
+        return {name: before[:i][-1:] + after[i : i + 1] for i, name in enumerate(self.factors)}
 
     def failure_probability(self, stress: float, strength_factor: float = 1.0) -> xr.DataArray:
         """Return the posterior of P(product ≤ stress), at a working stress."""
@@ -203,6 +217,7 @@ def fit_factors(
     seed: int = 1,
     sampler: str = "auto",
     draws: int = DRAWS,
+    progress: Callable[[str, int, int], None] | None = None,
 ) -> FactorFit:
     """Fit the independent factors whose product is a member's adequacy.
 
@@ -214,6 +229,8 @@ def fit_factors(
         `Result.fit`. With a grade, stresses are in the unit of its strengths.
     seed, sampler, draws
         As for `fit`.
+    progress
+        A function that is called with the task, the steps done and the number of steps.
 
     Returns
     -------
@@ -228,7 +245,9 @@ def fit_factors(
     if sum(isinstance(factor, Fit) for factor in factors.values()) > 1:
         raise InputError("only one factor can be a fitted grade")
     fitted, constant = dict[str, FittedFactor](), 1.0
-    for name, stated in factors.items():
+    for done, (name, stated) in enumerate(factors.items()):
+        if progress:
+            progress("Fitting the factors", done, len(factors))
         try:
             if not isinstance(stated, Real):
                 sampling = Sampling(seed, sampler, draws, (_STREAM, len(fitted)))

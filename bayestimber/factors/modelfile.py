@@ -27,6 +27,8 @@ from bayestimber.specs.data import FileOptions
 
 type Parameter = float | tuple[float, float] | None
 
+_FINDING = "Finding the failure probabilities"
+
 
 class SampleSummary(Strict):
     mean: float
@@ -108,13 +110,13 @@ def run(spec: Spec, context: Context) -> FittedFactors:
     """Fit the factors, and assess their product at the working stress."""
     if "constant" in spec.factors:
         raise InputError("factors.constant: that name is taken by the key constant; choose another")
-    context.progress("Fitting the factors", 0, 2)
     sampling = spec.model_dump(include={"seed", "sampler", "draws"})
     factors: dict[str, Any] = {"constant": spec.constant}
     grade, notes, warnings, simulated = None, list[str](), list[str](), False
     for name, stated in spec.factors.items():
         try:
             if isinstance(stated, FittedSpec):
+                context.progress(f"Fitting {name}", 0, 1)
                 fitted = fit_grade(name, stated, context, **sampling)
                 factors[name], grade = fitted.fit, {"factor": name, **fitted.summary}
                 notes += fitted.description
@@ -135,11 +137,19 @@ def run(spec: Spec, context: Context) -> FittedFactors:
                 factors[name] = stated.frozen() if isinstance(stated, LawSpec) else stated
         except InputError as error:
             raise InputError(f"factors.{name}: {error}") from error
-    fit = fit_factors(factors, **sampling)
-    context.progress("Finding Pf", 1, 2)
+    fit = fit_factors(factors, **sampling, progress=context.progress)
+    stresses = sorted({spec.stress, *spec.other_stresses})
+    steps = len(stresses) + len(spec.target_pf)
+    context.progress(_FINDING, 0, steps)
     found = assess_factors(fit, spec.stress)
     warnings += found.warnings
-    stresses = sorted({spec.stress, *spec.other_stresses})
+    rows, targets = list[StressRow](), list[StressRow]()
+    for stress in stresses:
+        rows.append(_at_stress(found, stress, warnings))
+        context.progress(_FINDING, len(rows), steps)
+    for target in spec.target_pf:
+        targets.append(_target(found, target, warnings))
+        context.progress(_FINDING, len(rows) + len(targets), steps)
     return FittedFactors(
         stress=spec.stress,
         pf=found.pf,
@@ -149,8 +159,8 @@ def run(spec: Spec, context: Context) -> FittedFactors:
         constant=fit.constant,
         factors=[_factor(found, name, spec.factors[name]) for name in fit.factors],
         grade=grade,
-        stresses=[_at_stress(found, stress, warnings) for stress in stresses],
-        targets=[_target(found, target, warnings) for target in spec.target_pf],
+        stresses=rows,
+        targets=targets,
         simulated=simulated,
         seed=spec.seed,
         diagnostics=fit.diagnostics,

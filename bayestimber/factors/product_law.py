@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.optimize import elementwise
@@ -30,8 +29,8 @@ class ProductLaw:
         """Return the positive value that a share ``p`` of the products falls below."""
 
         def excess(log_value: Floats, draws: Integers) -> Floats:
-            first, *others = (law.take(draws.astype(int)) for law in self.laws)
-            pf = pf_by_draw([_Divided(first, np.exp(log_value)), *others], 1.0, draws.size)
+            laws = [law.take(draws.astype(int)) for law in self.laws]
+            pf = pf_by_draw(laws, np.exp(log_value), draws.size)
             return np.log(np.maximum(pf, 1e-300) / p)
 
         def log_product(share: float) -> Floats:
@@ -51,23 +50,3 @@ class ProductLaw:
             f"at some draws the {p:g} quantile of the product is not positive, which a normal or "
             "uniform law allows. Lognormal and Weibull factors stay positive"
         )
-
-
-@dataclass(frozen=True, eq=False)
-class _Divided:
-    """A factor over a number for each draw."""
-
-    law: FactorLaw
-    by: Floats
-
-    def cdf(self, x: Any) -> Floats:
-        return self.law.cdf(x * self.by)
-
-    def sf(self, x: Any) -> Floats:
-        return self.law.sf(x * self.by)
-
-    def ppf(self, p: Any) -> Floats:
-        return self.law.ppf(p) / self.by
-
-    def take(self, draws: Any) -> "_Divided":
-        return _Divided(self.law.take(draws), self.by[draws])

@@ -4,6 +4,7 @@ import pytest
 import xarray as xr
 
 import bayestimber as bt
+from bayestimber.cli import runner
 
 HEAD = 'kind = "strength-factors"\nstress = 30\nconstant = 50\ndraws = 400\n'
 NAME = "<b>$x_1$/y"
@@ -39,6 +40,17 @@ def test_a_file_of_measurements_gives_the_librarys_answer(run, tmp_path):
     assert "<b>" not in (tmp_path / "out" / "report.html").read_text("utf-8")
     with xr.open_datatree(tmp_path / "out" / "posterior.nc") as tree:
         assert list(tree["posterior"]["factor"].values) == [NAME, "load"]
+
+
+def test_progress_counts_the_factors_and_the_stresses(tmp_path):
+    factors = """other_stresses = [20]
+        target_pf = [0.01]
+        factors.wood = { law = "lognormal", mean = [1.0, 1.2], cv = 0.2 }
+        """
+    (tmp_path / "model.toml").write_text(HEAD + factors, "utf-8")
+    steps = []
+    runner.run(tmp_path / "model.toml", progress=lambda task, *step: steps.append(step))
+    assert steps == [(0, 2), (1, 2), (0, 3), (1, 3), (2, 3), (3, 3)]
 
 
 def test_known_factors_alone(run, tmp_path):

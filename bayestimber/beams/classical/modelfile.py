@@ -109,7 +109,13 @@ class Spec(ModelFile):
 
 def run(spec: Spec, context: Context) -> Capacities:
     """Compute the capacity, and how other loadings and spans change it."""
+    context.progress("Finding the capacity", 0, 1)
     beam = spec.beam()
+    simulation = None
+    if spec.simulation:
+        context.progress("Simulating beams", 0, 1)
+        simulation = _simulated(beam, spec.simulation, spec)
+    context.progress("Comparing loadings and spans", 0, 1)
     others = [beam.with_load(load) for load in spec.other_loads]
     loadings = {loaded.diagram.name: loaded for loaded in [beam, *others]}
     return Capacities(
@@ -131,7 +137,7 @@ def run(spec: Spec, context: Context) -> Capacities:
             for s in spec.other_spans
         ],
         seed=spec.seed,
-        simulation=_simulated(beam, spec.simulation, spec) if spec.simulation else None,
+        simulation=simulation,
         notes=[*beam.notes, *[_NO_RISK] * any(beam.cdf(spec.stresses) == 0)],
         features=features_of(beam),
         by_stress=failure_curves(beam),

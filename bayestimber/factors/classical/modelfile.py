@@ -65,6 +65,7 @@ def run(spec: Spec, context: Context) -> FactorProduct:
     if "constant" in laws:
         raise InputError("factors.constant: that name is taken by the key constant; choose another")
     factors = laws if spec.constant == 1 else laws | {"constant": spec.constant}
+    context.progress("Finding the distribution of the product", 0, 1)
     comparison = compare_products(
         factors,
         spec.stress,

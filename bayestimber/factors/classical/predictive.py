@@ -1,8 +1,8 @@
 """A factor's law for a new piece, with the uncertainty of its parameters counted."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property, reduce
+from functools import cached_property
 from itertools import accumulate, batched
 from typing import Any, Self
 
@@ -67,20 +67,15 @@ class TabulatedFactor:
         return float(mean), float(np.sqrt(weights @ (values - mean) ** 2))
 
 
-def tabulated_product(factors: Iterable[TabulatedFactor], constant: float) -> Product:
-    """Return the exact law of the product of these factors and a constant."""
-    table = reduce(multiply, (factor.table for factor in factors))
-    scaled = TabulatedFactor(Table(table.nodes * constant, table.odds))
+def running_products(factors: Iterable[TabulatedFactor]) -> list[TabulatedFactor]:
+    """Return the first factor, the product of the first two, and so on."""
+    return list(map(TabulatedFactor, accumulate((factor.table for factor in factors), multiply)))
+
+
+def scaled_product(product: TabulatedFactor, constant: float) -> Product:
+    """Return the exact law of a product times a constant."""
+    scaled = TabulatedFactor(Table(product.table.nodes * constant, product.table.odds))
     return Product("exact", (), scaled.table, *scaled.moments)
-
-
-def products_of_others(factors: Sequence[TabulatedFactor]) -> list[TabulatedFactor]:
-    """Return, for each of two or more factors, the product of all the rest."""
-    tables = [factor.table for factor in factors]
-    before = list(accumulate(tables[:-1], multiply))
-    after = list(accumulate(tables[:0:-1], multiply))[::-1]
-    between = map(multiply, before[:-1], after[1:])
-    return [TabulatedFactor(table) for table in (after[0], *between, before[-1])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,20 +85,30 @@ class _MeanOverDraws:
     law: FactorLaw
     name: str = "posterior predictive"
     # A finer table has the points of a coarser one, and each costs a pass over the draws.
-    _known: dict[tuple[str, float], float] = field(default_factory=dict)
+    _tails: dict[float, float] = field(default_factory=dict)
 
-    def _mean(self, method: str, x: Floats) -> Floats:
-        keys = [(method, value) for value in np.ravel(x).tolist()]
-        for block in batched((key for key in keys if key not in self._known), _POINTS_AT_ONCE):
-            means = getattr(self.law, method)(np.array([[value] for _, value in block]))
-            self._known.update(zip(block, means.mean(axis=1), strict=True))
-        return np.reshape([self._known[key] for key in keys], np.shape(x))
+    @cached_property
+    def _median(self) -> float:
+        return float(self.ppf(np.array([0.5]))[0])
+
+    def _nearer_tail(self, x: Floats) -> Floats:
+        values = np.ravel(x).tolist()
+        new = [value for value in values if value not in self._tails]
+        for is_lower, tail in ((True, self.law.cdf), (False, self.law.sf)):
+            for block in batched(
+                (v for v in new if (v < self._median) == is_lower), _POINTS_AT_ONCE
+            ):
+                means = tail(np.array(block)[:, None]).mean(axis=1)
+                self._tails.update(zip(block, means, strict=True))
+        return np.reshape([self._tails[value] for value in values], np.shape(x))
 
     def cdf(self, x: Floats) -> Floats:
-        return self._mean("cdf", x)
+        tail = self._nearer_tail(x)
+        return np.where(x < self._median, tail, 1 - tail)
 
     def sf(self, x: Floats) -> Floats:
-        return self._mean("sf", x)
+        tail = self._nearer_tail(x)
+        return np.where(x < self._median, 1 - tail, tail)
 
     def ppf(self, p: Floats) -> Floats:
         """Return rough quantiles, which only start the table."""

@@ -39,7 +39,7 @@ class Table:
         self._cubic = (start, 3 * rise - 2 * start - end, start + end - 2 * rise)
 
     def _locate(self, x: Floats) -> tuple[np.ndarray, Floats]:
-        x = np.clip(x, self.nodes[0], self.nodes[-1])
+        x = np.minimum(np.maximum(x, self.nodes[0]), self.nodes[-1])
         cell = np.searchsorted(self.nodes[1:-1], x, side="right")
         return cell, (x - self.nodes[cell]) / self._width[cell]
 
@@ -63,8 +63,14 @@ class Table:
     def ppf(self, p: Floats) -> Floats:
         target = special.logit(p)
         cell = np.searchsorted(self.odds[1:-1], target)
-        low, high = self.nodes[cell], self.nodes[cell + 1]
-        return bisect(self.log_odds, target, low, high, 53)
+        low, width, start = self.nodes[cell], self._width[cell], self.odds[cell]
+        a, b, c = (coefficient[cell] for coefficient in self._cubic)
+
+        def odds(x: Floats) -> Floats:
+            t = (x - low) / width
+            return start + t * (a + t * (b + t * c))
+
+        return bisect(odds, target, low, self.nodes[cell + 1], 53)
 
 
 def tabulate(

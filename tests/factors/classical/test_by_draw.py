@@ -8,11 +8,14 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from bayestimber.classical import product
+from bayestimber.factors.classical import by_draw
 from bayestimber.factors.classical.by_draw import pf_by_draw
+from bayestimber.factors.classical.mellin import pf_by_inversion
 from bayestimber.factors.classical.predictive import TabulatedFactor
 from bayestimber.factors.law import FACTOR_LAWS, Normal, Uniform, factor_law
 from bayestimber.laws.named import law_from_moments, weibull_shape
 from bayestimber.laws.normal import Lognormal
+from bayestimber.laws.weibull import Weibull
 
 
 def one_draw(name, cv):
@@ -72,6 +75,89 @@ def test_agrees_with_the_exact_method_into_the_tail(factors):
     for pf in (0.9, 1e-2, 1e-5, 1e-9, 2e-12):
         if (stress := exact.ppf(pf)) > 0:
             assert pf_by_draw(laws, stress, 1)[0] == pytest.approx(pf, rel=1e-3, abs=0)
+
+
+def drawn(factors, draws=300):
+    """Return laws whose cvs differ by draw, and the first draw of each as a SciPy law."""
+    rng = np.random.default_rng(2)
+    laws, first = [], []
+    for name, cv in factors:
+        if not isinstance(name, str):
+            laws.append(TabulatedFactor.known(name))
+            first.append(name)
+            continue
+        cvs = cv * np.exp(np.append(0, rng.normal(0, 0.15, draws - 1)))
+        shapes = weibull_shape(cv) * cv / cvs if name == "weibull" else None
+        laws.append(factor_law(name, {"mean": np.ones(draws), "sd": cvs, "shape": shapes}))
+        first.append(law_from_moments(name, 1, cv))
+    return laws, first
+
+
+INVERTED = {
+    "thirteen": [(FACTOR_LAWS[i % 4], cv) for i, cv in enumerate(np.linspace(0.1, 0.03, 13))],
+    "narrow": [("normal", 1e-6), ("uniform", 1e-6), ("weibull", 2e-4), ("lognormal", 0.1)],
+    "wide": [("lognormal", 3), ("weibull", 1.2), ("lognormal", 0.5), ("normal", 0.05)],
+    "barely negative": [("normal", 0.135), ("normal", 0.13), ("lognormal", 0.2), ("weibull", 0.05)],
+    "signs": [("normal", 0.6), ("uniform", 0.9), ("normal", 0.3), ("lognormal", 0.3)],
+    "known": [(stats.gamma(30), 0), (stats.uniform(0.6, 0.14), 0), *[("lognormal", 0.15)] * 3],
+}
+
+
+@pytest.mark.parametrize("factors", INVERTED.values(), ids=INVERTED)
+def test_inversion_agrees_with_the_exact_method_into_the_tail(factors):
+    laws, first = drawn(factors)
+    exact = product(first)
+    for pf in (0.9, 1e-2, 1e-5, 1e-8, 1e-10, 2e-12):
+        if (stress := exact.ppf(pf)) > 0:
+            found = pf_by_inversion(laws, np.full(300, stress))
+            assert found[0] == pytest.approx(pf, rel=2e-4, abs=0)
+            assert np.isnan(found).mean() < 0.1
+
+
+@pytest.mark.parametrize(
+    "factors",
+    [
+        [("uniform", cv) for cv in np.linspace(0.1, 0.2, 5)],
+        [(stats.pareto(3), 0), ("lognormal", 0.15), ("weibull", 0.1)],
+        [(stats.beta(0.5, 0.5, 0.7, 0.6), 0), ("normal", 0.03), ("uniform", 0.05)],
+    ],
+    ids=["bounded", "heavy-tailed", "infinite density"],
+)
+def test_awkward_factors_keep_their_accuracy_by_one_method_or_the_other(factors):
+    laws, first = drawn(factors, draws=50)
+    exact = product(first)
+    for pf in (1e-2, 1e-6, 2e-12):
+        assert pf_by_draw(laws, exact.ppf(pf), 50)[0] == pytest.approx(pf, rel=1e-3, abs=0)
+
+
+def test_inversion_of_weibulls_that_multiply_to_a_known_law():
+    """The product of two unit exponentials is below w with probability 1 − 2√w K₁(2√w)."""
+    shapes = np.geomspace(2, 40, 300)
+    w = np.geomspace(1e-9, 1, 300)
+    laws = [Weibull(shapes, 1.0)] * 2 + [Lognormal(0.0, np.full(300, 1e-9))] * 2
+    expected = 1 - 2 * np.sqrt(w) * special.k1(2 * np.sqrt(w))
+    assert_allclose(pf_by_inversion(laws, w ** (1 / shapes)), expected, rtol=2e-4)
+
+
+def test_inversion_declines_a_product_with_corners_and_convolution_answers():
+    laws = [Uniform(np.ones(60), np.full(60, 2.0))] * 2
+    stresses = 1 + np.geomspace(1e-5, 1e-2, 60)
+    assert np.isnan(pf_by_inversion(laws, stresses)).all()
+    expected = stresses * np.log(stresses) - (stresses - 1)
+    assert_allclose(pf_by_draw(laws, stresses, 60), expected, rtol=1e-3)
+
+
+def test_a_wrong_inversion_is_caught(monkeypatch):
+    laws, first = drawn([("lognormal", 0.2)] * 3, draws=60)
+    monkeypatch.setattr(by_draw, "pf_by_inversion", lambda *given: 1.01 * pf_by_inversion(*given))
+    assert pf_by_draw(laws, 0.3, 60)[0] == pytest.approx(product(first).cdf(0.3), rel=1e-3)
+
+
+def test_convolution_finds_the_core_of_a_factor_with_long_tails():
+    laws, first = drawn([*[(stats.t(3, 1, 0.03), 0)] * 2, ("uniform", 1), ("weibull", 0.3)], 1)
+    exact = product(first)
+    for stress in (0.05, 0.3, 1):
+        assert pf_by_draw(laws, stress, 1)[0] == pytest.approx(exact.cdf(stress), rel=1e-3)
 
 
 def test_the_predictive_law_of_a_normal_mean_is_wider():

@@ -42,6 +42,12 @@ def test_a_weaker_month_shows_as_weaker(result):
     assert "cannot be compared" not in " ".join(repr(result).split())
 
 
+def test_periods_are_not_called_grades(result):
+    text = repr(result).partition("CoV is")[2]
+    assert "Period " in text
+    assert "grade" not in text.lower()
+
+
 def test_the_intervals_are_those_of_all_pairs_of_draws(result):
     group = result.group("2025-02")
     fits = [result.fit(name) for name in ("2025-02", "2024-12")]

@@ -21,6 +21,7 @@ from bayestimber.data.sample import Sample
 from bayestimber.grades.figures.lower_tails import plot_lower_tails
 from bayestimber.grades.figures.strengths import histogram
 from bayestimber.inference.sensitivity import prior_sensitivity
+from bayestimber.report.terminal import document_text
 
 NAMES = ["<script>alert(1)</script>", "$x$"]
 PLOTS = ["densities", "probability", "failure_curve", "pf_by_model", "checks"]
@@ -99,6 +100,14 @@ def test_a_notebook_shows_the_answer(result, tmp_path, open_page):
     browser = open_page(tmp_path / "cell.html")
     assert browser.faults() == []
     assert f"{NAMES[0]}\t150\t" in browser.text()
+
+
+def test_a_skipped_fit_is_named_and_explained():
+    usual, asked = (bt.analyze(STRENGTHS[:120], models=m) for m in (None, "weibull,weibull@5"))
+    assert "could be made (weibull@5)" in repr(usual)
+    for result, details in ((usual, True), (asked, False)):
+        reason = result.group().skipped["weibull@5"]
+        assert reason in " ".join(document_text(result.to_brief(details)).split())
 
 
 def test_many_grades_fold_below_an_overview():

@@ -42,6 +42,14 @@ def plot_failure_curve(
     Returns
     -------
     matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> result = bt.analyze(bt.example(), models="weibull,weibull@20")
+    >>> ax = bt.plots.plot_failure_curve(result, "2-middle")
+    >>> ax.get_xlabel()
+    'Stress (MPa)'
     """
     group = parts.fitted_group(result, grade)
     sample, ax = result.dataset.groups[group.name], axes(ax)

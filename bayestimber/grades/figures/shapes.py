@@ -35,6 +35,9 @@ def plot_shape_by_cut(
             "from pieces that no proof load selected"
         )
     ax, percents = axes(ax), [one.percent for one in shapes]
+    # The last fit has no cut, although the share that failed may be less than an earlier cut's.
+    if percents != sorted(percents):
+        percents[-1] = 100
     band = [one.lower for one in shapes], [one.upper for one in shapes]
     ax.fill_between(percents, *band, color="#dddddd", lw=0, label="a true Weibull, 90 % band")
     ax.axhline(shapes[-1].shape, color="#777777", lw=0.8)

@@ -29,7 +29,7 @@ _SHARES = np.array([1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.05, 0.2, 0.5, 0.9, 0.9
 def plot_densities(result: Findings, grade: str | None = None, ax: "Axes | None" = None) -> "Axes":
     """Plot a grade's histogram with each model's posterior mean density.
 
-    A tail fit ends at its cut. With censoring, the bars hold Kaplan-Meier or Turnbull masses.
+    A censored fit ends at its cut. With censoring, the bars hold Kaplan-Meier or Turnbull masses.
     After a proof load, the densities are those of the pieces that passed it.
 
     Parameters
@@ -134,6 +134,14 @@ def plot_probability(
     Returns
     -------
     matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> result = bt.analyze(bt.example(), models="weibull,weibull@20")
+    >>> ax = bt.plots.plot_probability(result, "2-middle")
+    >>> ax.get_xlabel()
+    'Strength (MPa)'
     """
     group = parts.fitted_group(result, grade)
     return draw_probability(result, group, group.fits, axes(ax))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from bayestimber._conventions import DEFAULT_DIVISOR, RECOMMENDED
+from bayestimber.data.rounding import as_recorded
 from bayestimber.estimators.characteristic import CharacteristicValue
 from bayestimber.grades.description import describe
 from bayestimber.grades.findings import Findings
@@ -46,8 +47,10 @@ def strengths(findings: Findings) -> Table:
         "lower limit of p05 with 75 % confidence, from the ranks (ASTM D2915)."
     ]
     if any(sample.truncation.any() for sample in samples.values()):
-        caption.append("Pieces that were selected by a proof load give no mean or CoV.")
-    elif any(row["Mean"] == DASH for row in rows):
+        caption.append(
+            "A proof load has removed weak pieces, so those that passed it give no mean or CoV."
+        )
+    if any(not as_recorded(sample).broke.all() for sample in samples.values()):
         caption.append("Censored strengths give no mean or CoV.")
     caption += words.said_once(missing, findings)
     header = [key for key in rows[0] if key != "Failed" or any(g.n_censored for g in groups)]

@@ -39,7 +39,7 @@ def brief_document(findings: Findings, details: bool = False) -> Document:
         *warnings.caveats(findings),
         comparison,
         words.full_against_recommended(findings),
-        words.skipped(findings, shown),
+        _skipped(findings, shown),
         "\n".join(filter(None, notes)),
         *monitoring_sections(findings),
         *question_sections(findings),
@@ -48,10 +48,26 @@ def brief_document(findings: Findings, details: bool = False) -> Document:
     return with_short_names(document, findings.dataset.groups)
 
 
+def _has_default_models(findings: Findings) -> bool:
+    return set(DEFAULT_MODELS) <= set(findings.settings.models)
+
+
+def _skipped(findings: Findings, shown: list[str]) -> str:
+    """Say why a model that was asked for has no fit. A default one is only named."""
+    groups = [group for group in findings.assessment.groups if group.fits]
+    usual = [model for model in shown if model in DEFAULT_MODELS and _has_default_models(findings)]
+    named = ", ".join(model for model in usual if any(model in g.skipped for g in groups))
+    lines = [
+        named and f"Not every fit could be made ({named}). The details and the report say why.",
+        words.skipped(findings, [model for model in shown if model not in usual]),
+    ]
+    return "\n".join(filter(None, lines))
+
+
 def _hidden_models(findings: Findings) -> tuple[str, ...]:
     """Return the models to leave out: never one that was asked for by name, or that has weight."""
     groups = findings.assessment.groups
-    if len(groups) == 1 or not set(DEFAULT_MODELS) <= set(findings.settings.models):
+    if len(groups) == 1 or not _has_default_models(findings):
         return ()
     weighted = {name for group in groups for name, fit in group.fits.items() if fit.weight > 0}
     return tuple(model for model in _LEFT_TO_THE_DETAILS if model not in weighted)

@@ -74,12 +74,15 @@ def _answer(findings: Findings) -> list[Section]:
     ]
 
 
+def _has_few_answers(findings: Findings) -> bool:
+    return sum(bool(group.recommended) for group in findings.assessment.groups) <= words.FEW_GRADES
+
+
 def _lead_figure(findings: Findings) -> Figure | None:
     """Return the one figure that shows why the answer is what it is."""
-    groups = findings.assessment.groups
-    if len(groups) > words.FEW_GRADES:
+    if not _has_few_answers(findings):
         return _pf_figure(findings)
-    if not any(group.recommended for group in groups):
+    if not any(group.recommended for group in findings.assessment.groups):
         return None
     caption = (
         "The lower tail of strength, which decides Pf. The band is the 90 % interval of the "
@@ -122,7 +125,7 @@ def _comparison(findings: Findings) -> Section:
         caption = f"The answer of each fit. {answer.censoring_key(models)}".rstrip()
         table = tables.comparison(groups[0], caption)
     notes = [words.full_against_recommended(findings), words.skipped(findings, models)]
-    figure = _pf_figure(findings) if table and len(groups) <= words.FEW_GRADES else None
+    figure = _pf_figure(findings) if table and _has_few_answers(findings) else None
     title = "Censored against full fits" if any("@" in m for m in models) else "The fits compared"
     blocks = present([table, figure, *notes, *findings.settings.notes])
     return Section(title if table else "Notes on the fits", blocks)

@@ -1,5 +1,6 @@
 """The commands, and the options that come before them."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -21,7 +22,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 _SUBJECTS = [as_command(kind.part(kind.command)) for kind in KINDS.values() if kind.command]
-for command in (analyze, *_SUBJECTS, run, examples):
+_COMMANDS: list[Callable[..., None]] = [analyze, *_SUBJECTS, run, examples]
+for command in _COMMANDS:
     app.command(cls=Command, **help_texts(command))(command)
 
 

@@ -1,7 +1,7 @@
 """Failure probabilities: against stress, by model, and against the failures that were seen."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -208,7 +208,7 @@ def _draw_grades(
     ax.set_ylim(len(groups) - 0.5, -0.5)
     handles, _ = ax.get_legend_handles_labels()
     labels = [model + " (full)" * (model == FULL_FIT) for model in models]
-    legend = parts.LEGEND | {"fontsize": 9, "labelspacing": 0.6}
+    legend: dict[str, Any] = parts.LEGEND | {"fontsize": 9, "labelspacing": 0.6}
     legend |= {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
     if legend_above:
         legend |= {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": 2, "borderaxespad": 0}

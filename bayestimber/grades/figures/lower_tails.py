@@ -61,7 +61,8 @@ def _draw(ax: "Axes", result: Findings, group: GroupResult, colour: str) -> tupl
     if not sample.truncation.any():
         points, share = parts.empirical_points(sample)
         shown = factor * points <= x[-1]
-        ax.plot(factor * points[shown], share[shown], **parts.POINTS | {"mec": colour})
+        (circles,) = ax.plot(factor * points[shown], share[shown], **parts.POINTS)
+        circles.set_markeredgecolor(colour)
     floor = 0.1 / sample.n
     if group.stress:
         at_stress = float(result.fit(group.name).law.cdf(group.stress / factor).mean())

@@ -25,6 +25,7 @@ def strengths(findings: Findings) -> Table:
     rows, missing = [], []
     for group in groups:
         plain, value = describe(samples[group.name]), _characteristic(findings, group)
+        answer = group.recommended
         at_most = "≤ " * (plain.weakest is not None and not plain.weakest_is_exact)
         rows.append(
             {
@@ -35,7 +36,7 @@ def strengths(findings: Findings) -> Table:
                 "CoV": DASH if plain.cv is None else f"{number(100 * plain.cv, 2)} %",
                 "Weakest": at_most + number(plain.weakest),
                 "Empirical p05": number(group.p05_empirical),
-                "Fitted p05 (90 %)": tables.estimate(group.recommended and group.recommended.p05),
+                "Fitted p05 (90 %)": tables.estimate(answer.p05 if answer else None),
                 "Characteristic": number(value.value),
             }
         )

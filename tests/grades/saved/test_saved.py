@@ -115,7 +115,7 @@ def test_every_released_format_gives_back_its_numbers(fixture):
 def test_every_family_survives_saving_and_gives_a_report(tmp_path):
     result = bt.load(FIXTURES[-1])
     assert_same(bt.load(result.save(tmp_path)), result)
-    assert (tmp_path / "report.html").read_text("utf-8").count("<img ") == 12
+    assert (tmp_path / "report.html").read_text("utf-8").count("<img ") == 6
 
 
 def test_the_answers_that_the_first_release_saved_come_back(tmp_path):

@@ -7,10 +7,11 @@ import numpy as np
 from bayestimber._types import Floats, Integers
 from bayestimber.factors.classical.lattice import pf_by_convolution
 from bayestimber.factors.classical.mellin import pf_by_inversion
+from bayestimber.factors.classical.transforms import is_quick
 from bayestimber.factors.law import FactorLaw
 
-# With fewer draws, convolution is as quick.
-_FEWEST_DRAWS = 50
+# Convolution is as quick with fewer draws, or with fewer factors if one's transform is slow.
+_FEWEST_DRAWS, _FEWEST_WITH_SLOW = 50, 5
 _CHECKED_DRAWS = 5
 
 
@@ -20,7 +21,8 @@ def pf_by_draw(laws: Sequence[FactorLaw], stress: float | Floats, draws: int) ->
     There is one stress, or one for each draw. Signs multiply, as in `product`: two negative
     factors give a positive product.
     """
-    if len(laws) == 1 or draws < _FEWEST_DRAWS:
+    fewest = 2 if all(map(is_quick, laws)) else _FEWEST_WITH_SLOW
+    if len(laws) < fewest or draws < _FEWEST_DRAWS:
         return pf_by_convolution(laws, stress, draws)
     stresses = np.broadcast_to(stress, draws)
 

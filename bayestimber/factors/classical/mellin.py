@@ -43,9 +43,7 @@ def pf_by_inversion(laws: Sequence[FactorLaw], stresses: Floats) -> Floats:
         pf[highs.sum(axis=0) <= level] = 1
         pf[sum(factor.low for factor in factors) >= level] = 0
         # Draws of a similar reach share their values of s.
-        bands = np.where(
-            np.isnan(pf), np.floor(2 * np.log2(reach / np.median(reach)) + 0.5), np.nan
-        )
+        bands = np.where(np.isnan(pf), np.round(2 * np.log2(reach / np.median(reach))), np.nan)
         for band in np.unique(bands[np.isfinite(bands)]):
             at = np.flatnonzero(bands == band)
             pf[at] = _settled([factor.take(at) for factor in factors], level[at], reach[at].max())
@@ -65,7 +63,7 @@ def _settled(factors: Sequence[Scaled], level: Floats, reach: float) -> Floats:
             for at in np.array_split(left, math.ceil(left.size * terms / _VALUES_AT_ONCE)):
                 some = [factor.take(at) for factor in factors]
                 found, error = _inverted(some, level[at], tilt, stretch * reach, stretch * terms)
-                pf[at] = np.where(error <= _TOLERANCE * found + _NEGLIGIBLE, found, np.nan)
+                pf[at] = np.where(error < _TOLERANCE * found + _NEGLIGIBLE, found, np.nan)
                 least[at] = np.fmax(least[at], found - error)
                 most[at] = np.fmin(most[at], found + error)
         # So few were settled that the product has corners, and more terms would be wasted.
@@ -100,6 +98,7 @@ def _inverted(
 
     term_sizes = np.abs(positive[0, :terms]) * np.abs(weights)[:, None]
     bounds = np.abs(positive[0, terms:]) / np.expm1(np.abs(_PROBES - tilt))[:, None]
+    # In turn: the cells' width, the terms left out, rounding, and the two wrapped tails.
     error = (
         np.abs(versions[0] - versions[-1])
         + term_sizes[2 * terms // 3 :].sum(axis=0)

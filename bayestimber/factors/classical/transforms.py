@@ -16,6 +16,7 @@ from scipy import fft, special
 
 from bayestimber._types import Floats, Integers
 from bayestimber.factors.classical.lattice import EDGE_MARGIN
+from bayestimber.factors.classical.predictive import TabulatedFactor
 from bayestimber.factors.law import FactorLaw, Normal, Uniform
 from bayestimber.laws.logspace import log_of
 from bayestimber.laws.normal import Lognormal
@@ -79,6 +80,13 @@ class Transform:
     negative: Any = 0.0
 
 
+def is_quick(law: FactorLaw) -> bool:
+    """Tell whether the transform is found once for all draws, and not draw by draw."""
+    if isinstance(law, Weibull):
+        return not np.any(law.location)
+    return isinstance(law, Lognormal | Normal | Uniform | TabulatedFactor)
+
+
 def transform(factor: Scaled, s: Any, terms: int, bottom: float) -> Transform:
     """Return the transform. A log size below ``bottom`` is a certain failure.
 
@@ -88,7 +96,7 @@ def transform(factor: Scaled, s: Any, terms: int, bottom: float) -> Transform:
     law, at_spreads = factor.law, partial(_interpolated, terms=terms)
     if isinstance(law, Lognormal):
         return Transform(at_spreads(partial(_of_lognormal, s), law.sigma))
-    if isinstance(law, Weibull) and not np.any(law.location):
+    if isinstance(law, Weibull) and is_quick(law):
         return Transform(at_spreads(partial(_of_weibull, s), 1 / law.shape))
     if isinstance(law, Uniform):
         half = (law.upper - law.lower) / (law.upper + law.lower)

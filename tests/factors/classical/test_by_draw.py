@@ -139,6 +139,15 @@ def test_inversion_of_weibulls_that_multiply_to_a_known_law():
     assert_allclose(pf_by_inversion(laws, w ** (1 / shapes)), expected, rtol=2e-4)
 
 
+def test_inversion_of_a_law_that_has_no_closed_transform():
+    laws, first = drawn([("lognormal", 0.2), ("normal", 0.1)])
+    exact = product([*first, stats.weibull_min(4, loc=10, scale=45)])
+    grade = Weibull(np.linspace(4, 5, 300), 45.0, 10.0)
+    for pf in (1e-2, 1e-6, 1e-10):
+        found = pf_by_inversion([*laws, grade], np.full(300, exact.ppf(pf)))
+        assert found[0] == pytest.approx(pf, rel=2e-4, abs=0)
+
+
 def test_inversion_declines_a_product_with_corners_and_convolution_answers():
     laws = [Uniform(np.ones(60), np.full(60, 2.0))] * 2
     stresses = 1 + np.geomspace(1e-5, 1e-2, 60)

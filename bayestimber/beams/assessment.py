@@ -12,6 +12,7 @@ from bayestimber.beams.fitting import BeamFit
 from bayestimber.beams.tested import BeamTests
 from bayestimber.data.empirical import empirical_quantile, observed_failures
 from bayestimber.data.likelihood import log_likelihood
+from bayestimber.data.tables.cells import counted
 from bayestimber.errors import InputError
 from bayestimber.grades.assess import CHECK_DIVISORS
 from bayestimber.inference import fitting
@@ -32,6 +33,7 @@ _BLOCK = 100
 # A smaller series says too little about where its tests stopped, or to be checked alone.
 _SERIES = 10
 _NOTABLE_GAIN = 2.0
+_RANGES = {"whole": "whole range", "tail": "lower tail"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +43,16 @@ class BeamAssessment:
     Attributes
     ----------
     checks
-        The breaks ``observed`` below a stress, and the predicted count with its 90 % interval:
-        for each model, among all beams and in each series of one span and loading.
+        The number of failures ``observed`` below a stress, and the predicted number with its
+        90 % interval. Each model has rows for all beams together, and for each series. A series
+        is the beams of one span and loading.
     scores
-        Each model's leave-one-out score of strength, given span and loading: of the ``whole``
-        range, and of the ``tail`` below the 20th percentile. ``difference`` is from the weak-zone
-        model's, and ``unreliable`` counts the beams with a Pareto k over 0.7.
+        Each model's leave-one-out log score of strength, given span and loading. It is found for
+        the ``whole`` range, and for the ``tail`` below the 20th percentile. ``difference`` is the
+        score minus that of the weak-zone model, and ``unreliable`` counts the beams with a
+        Pareto k over 0.7.
     warnings
-        Where the weak-zone model fails a check or loses.
+        The checks that the weak-zone model fails, and the models that clearly score better.
     """
 
     checks: pd.DataFrame
@@ -70,15 +74,15 @@ def assess_beams(fit: BeamFit, *, seed: int = 1) -> BeamAssessment:
 
     Each beam is predicted at its own span and loading, and only up to the stress at which its
     test would have stopped. Its knots are not used to predict it, so that all models predict the
-    same thing. The rivals are one Weibull for all beams and, where there are several series of
-    ten breaks or more, one for each.
+    same thing. The comparison is with one Weibull for all beams. If there are several spans or
+    loadings, each with ten failures or more, it is also with a separate Weibull for each.
 
     Parameters
     ----------
     fit
         The result of `fit_beams`.
     seed
-        For the rivals' fits and the predicted counts.
+        The seed of the Weibull fits and of the predicted counts.
 
     Returns
     -------
@@ -178,14 +182,15 @@ def _warnings(name: str, checks: pd.DataFrame, scores: pd.DataFrame) -> Iterator
         which = "" if row.beams == _ALL else f" at {row.beams}"
         unsafe = row.observed > row.upper
         yield (
-            f"{row.observed} beams{which} broke below {row.stress:.4g}, where {row.lower:.0f} to "
-            f"{row.upper:.0f} were predicted: Pf there may be too {'low' if unsafe else 'high'}"
+            f"{row.observed} beams{which} failed below {row.stress:.4g}, where {row.lower:.0f} to "
+            f"{row.upper:.0f} were predicted, so Pf there may be too "
+            f"{'low' if unsafe else 'high'}"
         )
     beaten = scores["difference"] > np.maximum(2 * scores["difference_se"], _NOTABLE_GAIN)
     for row in scores[beaten].itertuples():
         yield (
-            f"{row.model} predicts the {row.outcome} range better, by {row.difference:.1f} ± "
-            f"{row.difference_se:.1f} in log score"
+            f"the model '{row.model}' predicts the {_RANGES[row.outcome]} better than weak zones "
+            f"do, by {row.difference:.1f} ± {row.difference_se:.1f} in log score"
         )
     if unreliable := scores["unreliable"].max():
-        yield f"single beams ({unreliable}) sway a fit, so the scores are rough"
+        yield f"the scores are rough, because a fit depends much on {counted(unreliable, 'beam')}"

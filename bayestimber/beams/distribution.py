@@ -9,10 +9,10 @@ from bayestimber.models.variables import Tensor, law_dist
 
 
 class WeakZoneCapacity(PositiveDistribution):
-    """The peak stress at which a beam breaks: at a weak zone, or in clear wood.
+    """The peak stress at which a beam fails, either at a weak zone or in clear wood.
 
     Zones lie along the span as a Poisson process, and have Weibull strengths ``F``. With ``m(t)``
-    the moment over its peak::
+    the bending moment divided by its peak::
 
         P(capacity > x) = exp(-intensity * integral(F(x * m(t)) dt)) * (1 - F_clear(x))
 

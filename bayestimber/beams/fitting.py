@@ -52,7 +52,7 @@ class BeamFit(ModelFit):
 
     @property
     def load(self) -> str:
-        """The name of the loading that they are for."""
+        """The name of the loading that the quantiles and failure probabilities are for."""
         return self.law.diagram.name
 
     def at(self, span: float, load: Loading) -> Self:
@@ -61,7 +61,7 @@ class BeamFit(ModelFit):
         Parameters
         ----------
         span
-            In the length unit of the tests.
+            The span, in the length unit of the tests.
         load
             A named loading, or the moment as a function of position, as for `beam_capacity`.
         """
@@ -98,19 +98,33 @@ def fit_beams(
     seed, sampler, draws
         As for `fit`.
     location
-        Whether to estimate a least strength of the weak zones. It needs tests at several spans,
-        where it shows as a length effect that fades. Its prior is ``location_share``, uniform
-        from 0 to 1 times the weakest break.
+        Whether to estimate the Weibull location, below which no weak zone fails. This needs
+        tests at several spans or loadings, since it shows as a capacity that falls ever more
+        slowly with the span. The location is ``location_share`` times the lowest failure stress,
+        and that share has a uniform prior from 0 to 1.
 
     Returns
     -------
     BeamFit
         The posterior, for the span and loading that were tested most. Read its ``warnings``.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> table = {  # made up
+    ...     "strength": [44, 52, 31, 47, 58, 39, 60, 35, 27, 41, 33, 46, 38, 24],
+    ...     "span": [1.8] * 7 + [3.6] * 7,
+    ... }
+    >>> tests = bt.read_beams(table, length_unit="m", load="third-point")
+    >>> fit = bt.fit_beams(tests)
+    >>> short, long = (fit.at(span, "uniform").quantile(0.05).median() for span in (2, 5))
+    >>> print(f"{float(long / short):.1f}")
+    0.8
     """
     if not isinstance(tests, BeamTests):
         raise InputError("fit_beams takes the result of read_beams(table, length_unit=...)")
     if tests.survived.all():
-        raise InputError("no beam broke; check that the status is not read the wrong way round")
+        raise InputError("no beam failed; check that the status is not read the wrong way round")
     if location and len(tests.setups) < 2:
         raise InputError(
             "the location can be estimated only from tests at several spans or loadings"
@@ -169,8 +183,8 @@ def _location_doubts(tests: BeamTests, posterior: Posterior) -> list[str]:
         return []
     lower, upper = np.quantile(posterior.draws["location"], [0.05, 0.95])
     doubts = [
-        f"no weak zone is taken to break below the location ({lower:.3g} to {upper:.3g}), so near "
-        "it Pf may be far too low; compare with a fit that has no location"
+        f"no weak zone is taken to fail below the location ({lower:.3g} to {upper:.3g}), so near "
+        "that stress Pf may be far too low; compare with a fit that has no location"
     ]
     if upper - lower > 0.9 * tests.sample.upper.min() / np.sqrt(2):
         doubts.append("the prior decides the location: test more beams, or spans further apart")
@@ -181,10 +195,12 @@ def _strength_doubts(tests: BeamTests, law: WeakZoneLaw, posterior: Posterior) -
     breaks = tests.stress[~tests.survived]
     if breaks.size < FEWEST_BREAKS:
         return [
-            f"only {counted(breaks.size, 'beam')} broke, so the prior has a large say in the shape"
+            f"only {counted(breaks.size, 'beam')} failed, so the shape depends much on the prior"
         ]
     if breaks.min() == tests.stress.max():
-        return ["the prior decides the shape: every break is at the highest stress reached"]
+        return [
+            "the prior decides the shape, because every failure is at the highest stress reached"
+        ]
     some = slice(None, None, max(1, posterior.log_prior.size // 1000))
     if prior_dominates(posterior, some, np.log(law.take(some).ppf(0.05))):
         return ["prior-dominated: the prior, more than the data, decides the 5th percentile"]
@@ -199,7 +215,8 @@ def _spacing_doubts(tests: BeamTests, priors: Priors, posterior: Posterior) -> l
     if np.log(high / low) > np.log(upper / lower) / np.sqrt(2):
         return [
             f"the prior ({prior}) decides the spacing of the weak zones, and with it their scale; "
-            "knot counts would settle both. Capacities near the tested ones depend little on it"
+            "knot counts would settle both. Predictions for beams like the tested ones depend "
+            "little on this prior"
         ]
     surveyed = [beam for beam in tests.beams if beam.knot_count is not None]
     length, knots = sum(b.span for b in surveyed), sum(b.knot_count or 0 for b in surveyed)
@@ -208,7 +225,7 @@ def _spacing_doubts(tests: BeamTests, priors: Priors, posterior: Posterior) -> l
     if surveyed and min(too_few, too_many) < 0.01:
         return [
             f"{knots:,} knots in {length:,.6g} {tests.length_unit} disagree with the prior on "
-            f"their spacing ({prior}), which pulls the estimate towards it; consider a wider one"
+            f"their spacing ({prior}), which pulls the estimate towards it; consider a wider prior"
         ]
     return []
 
@@ -233,7 +250,7 @@ def _transfer_doubts(law: WeakZoneLaw, tests: BeamTests) -> list[str]:
     if own < min(tested) / _FAR_FROM_TESTS:
         doubts.append(
             f"at {setup}, the highly stressed length is {min(tested) / own:.3g} times less than in "
-            "any test. Clear wood, of which the tests may say little, matters more here; and if "
+            "any test. Clear wood matters more here, and the tests may say little about it. If "
             "the zones of a beam are correlated, the gain in capacity is overstated"
         )
     if own > max(tested) * _FAR_FROM_TESTS:
@@ -245,7 +262,8 @@ def _transfer_doubts(law: WeakZoneLaw, tests: BeamTests) -> list[str]:
         some = law.take(slice(None, None, max(1, np.size(law.shape) // 400)))
         if (share := np.median(some.clear_wood_share(some.ppf(0.05)))) > _NOTABLE_CLEAR_SHARE:
             doubts.append(
-                f"at {setup}, clear wood causes {100 * share:.0f} % of the breaks at the 5th "
-                "percentile. The model gives it no length effect, so the capacity may be overstated"
+                f"at {setup}, clear wood causes {100 * share:.0f} % of the failures at the 5th "
+                "percentile. In the model, clear wood does not weaken with length, so the capacity "
+                "may be overstated"
             )
     return doubts

@@ -78,9 +78,10 @@ def knots_by_beam(
         located = np.ones(names.size, dtype=bool)
         if not listed.all():
             warnings.append(
-                f"{counted(int((~listed).sum()), 'beam')} without a row in the table of knots "
-                f"({listing([quote(name) for name in names[~listed]])}): taken as free of knots. "
-                "If they were not surveyed, give a knot_count column that is blank for them."
+                f"The table of knots has no row for {counted(int((~listed).sum()), 'beam')} "
+                f"({listing([quote(name) for name in names[~listed]])}). Such beams are taken as "
+                "free of knots. If their knots were not recorded, give a knot_count column that "
+                "is blank for them."
             )
     if repeats := int(pd.DataFrame({"beam": owner, "at": along})[inside].duplicated().sum()):
         warnings.append(

@@ -62,7 +62,9 @@ class Prediction(Strict):
     def _is_a_beam(self) -> Self:
         moment_diagram(self.loading(), self.span)
         if self.stress is None and self.strength_factor != 1:
-            raise InputError("strength_factor acts on Pf alone, so it needs a stress")
+            raise InputError(
+                "strength_factor affects only the failure probability, so give a stress too"
+            )
         return self
 
     def loading(self) -> Loading:

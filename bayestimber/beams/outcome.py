@@ -31,7 +31,7 @@ from bayestimber.report.output import Writer
 
 @dataclass(frozen=True)
 class PredictedBeam:
-    """The capacity of a beam, and its Pf if it has a ``stress``: a number or a stated law."""
+    """The capacity of a beam, and its Pf if it has a ``stress``: a number or a distribution."""
 
     span: float
     load: str
@@ -99,9 +99,10 @@ class FittedBeams(Outcome):
         blocks: list[Block] = [
             *[Caveat(SIMULATED)] * self.simulated,
             Paragraph(
-                f"Weak zones fitted to {self.n:,} beams of {self.source} (units: {units}). "
-                "Stresses are peak stresses. Results are for short-term strength, and for the "
-                "cross-section and the kind of stress, bending or tension, that were tested."
+                f"Weak zones were fitted to {self.n:,} beams of {self.source} (units: {units}). "
+                "Each stress is the highest along the beam. The results are for short-term "
+                "strength, and hold only for the cross-section and the kind of stress (bending or "
+                "tension) that were tested."
             ),
             *_prediction_tables(self),
             *(Caveat(sentence(text)) for text in self.warnings),
@@ -124,8 +125,8 @@ def _estimate(row: Estimate) -> list[str]:
 def _prediction_tables(found: FittedBeams) -> list[Block]:
     rows = found.predictions
     capacities = [[row.load, f"{row.span:g}", *_estimate(row.p05)] for row in rows]
-    header = ["loading", "span", "p05", "90 % interval"]
-    blocks: list[Block] = [Table(header, capacities, "5th percentile of capacity")]
+    header = ["loading", "span", "5th percentile", "90 % interval"]
+    blocks: list[Block] = [Table(header, capacities, "The capacity of each beam")]
     risks = [
         [
             row.load,
@@ -141,8 +142,23 @@ def _prediction_tables(found: FittedBeams) -> list[Block]:
         if row.pf and row.beta_posterior
     ]
     if risks:
-        header = ["loading", "span", "stress", "factor", "mean Pf", "90 % interval", "β", "90 %"]
-        blocks.append(Table(header, risks, "Failure probability, with strength times the factor"))
+        header = [
+            "loading",
+            "span",
+            "stress",
+            "factor",
+            "mean Pf",
+            "90 % interval",
+            "β",
+            "90 % interval",
+        ]
+        blocks.append(
+            Table(
+                header,
+                risks,
+                "The failure probability (Pf), after the strength is multiplied by the factor",
+            )
+        )
     return blocks
 
 
@@ -194,15 +210,15 @@ def _check_blocks(found: FittedBeams) -> list[Block]:
     ]
     return [
         Table(
-            ["beams", "below", "stress", "broke", "weak-zone", "weibull"],
+            ["beams", "below", "stress", "failed", "weak-zone", "weibull"],
             checks,
-            "Breaks seen and predicted (mean and 90 % interval; ! marks a miss)",
+            "Failures seen, and each model's mean and 90 % interval (! if the count is outside it)",
             2,
         )
         if checks
-        else Caveat("Too few beams broke for a predictive check."),
+        else Caveat("Too few beams failed for a predictive check."),
         Table(
-            ["range", "model", "log score", "against weak-zone"],
+            ["range", "model", "log score", "minus weak-zone"],
             scores,
             "Leave-one-out scores of strength; higher is better",
             2,

@@ -58,17 +58,17 @@ def read_beams(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> BeamTests:
-    """Read beam tests, one row a beam, for `fit_beams`.
+    """Read a table of beam tests, with one row for each beam, for `fit_beams`.
 
     Parameters
     ----------
     source
         A text file, a workbook, a DataFrame or a dict of columns.
     length_unit
-        Of every span and position: "m", "cm", "mm", "in" or "ft". The prior on the spacing of
-        knots needs it.
+        The unit of every span and position: "m", "cm", "mm", "in" or "ft". The prior on the
+        spacing of knots needs it.
     strength
-        The column of the peak stress at which each beam broke, or which it survived (">40").
+        The column of the peak stress at which each beam failed, or which it survived (">40").
     span
         A column, or one number for all beams.
     load
@@ -80,7 +80,8 @@ def read_beams(
     failure_at
         The column of the place of failure, blank where it was not recorded.
     knots
-        A second table, one row a knot. Knots outside the span are counted and left out.
+        A second table, with one row for each knot. Knots outside the span are left out, and a
+        note says how many.
     beam, knot_at
         The column that names the beam in both tables, and that of a knot's position.
     span_start
@@ -96,13 +97,24 @@ def read_beams(
     -------
     BeamTests
         Its ``notes`` say what was decided or left out, and its ``warnings`` what to check.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> table = {  # made up
+    ...     "strength": [44, 52, 31, 47, 58, 39, 60, 35, 27, 41, 33, 46, 38, 24],
+    ...     "span": [1.8] * 7 + [3.6] * 7,
+    ... }
+    >>> tests = bt.read_beams(table, length_unit="m", load="third-point")
+    >>> tests.n
+    14
     """
     if not isinstance(length_unit, str) or length_unit not in METRES_PER_UNIT:
         raise InputError(
             f"length_unit must be one of {', '.join(METRES_PER_UNIT)}, not {length_unit!r}."
         )
     if censored is not None and broken is not None:
-        raise InputError("Give censored or broken, not both: one is the other's reverse.")
+        raise InputError("Give censored or broken, not both: each is the opposite of the other.")
     if tolerance is None:
         tolerance = _TOLERANCE_METRES / METRES_PER_UNIT[length_unit]
     tolerance = checked_number(tolerance, "tolerance", zero=False)
@@ -160,7 +172,7 @@ def read_beams(
         places.refuse(~np.isnan(failures) & sample.survived, "is given for a beam that survived.")
         places.refuse(
             ~np.isnan(failures) & ~within_span(failures, spans),
-            "lies outside the span. Check span_start; a beam that broke elsewhere counts as a "
+            "lies outside the span. Check span_start; a beam that failed elsewhere counts as a "
             "survivor, with no place of failure.",
         )
     beams = [
@@ -177,9 +189,9 @@ def read_beams(
     ]
     if strays := [i for i, each in enumerate(beams) if not each.explains_failure_place(tolerance)]:
         warnings.append(
-            f"{counted(len(strays), 'beam')} broke more than {tolerance:.3g} {length_unit} from "
+            f"{counted(len(strays), 'beam')} failed more than {tolerance:.3g} {length_unit} from "
             f"any stressed knot and from the peak moment ({stresses.row_word} "
-            f"{listing(table.rows[strays].tolist())}). The strengths are used without the places. "
+            f"{listing(table.rows[strays].tolist())}). Their places of failure are ignored. "
             "Check span_start and tolerance, and whether knots went unrecorded."
         )
         for i in strays:
@@ -189,7 +201,10 @@ def read_beams(
     warnings += scale_warnings(stresses, measured.values, sample.survived, everything)
     warnings += _length_warnings(spans, length_unit)
     if unit and measured.unit and not same_unit(unit, measured.unit):
-        warnings.append(f"The table says {measured.unit}, but unit = {unit!r} converts nothing.")
+        warnings.append(
+            f"The table says {measured.unit}, but unit = {unit!r} is only a label and converts "
+            "nothing."
+        )
     if unused := [quote(each.name) for each in table.columns if each not in used]:
         notes.append(f"Columns not used: {listing(unused)}.")
     return BeamTests(
@@ -215,7 +230,7 @@ def _diagrams(
     choices = f"choose from {', '.join(LOADINGS)} (pure bending and tension are 'constant')."
     if load not in table:
         raise InputError(
-            f"load is {quote(load)}, which is no column of {table.source} and an unknown "
+            f"load is {quote(load)}, which is neither a column of {table.source} nor a known "
             f"loading; {choices} {table.describe_columns()}"
         )
     cells = column(load, "load")
@@ -240,9 +255,9 @@ def _describe(beams: list[Beam], status: tuple[Column, bool] | None) -> str:
     places = sum(beam.failure_at is not None for beam in beams)
     how = ""
     if status:
-        how = f" (from {quote(status[0].name)}; true or 1: {'survived' if status[1] else 'broke'})"
+        how = f" (from {quote(status[0].name)}; true or 1: {'survived' if status[1] else 'failed'})"
     return (
-        f"{counted(len(beams), 'beam')}: {len(beams) - survivors:,} broke, {survivors:,} "
-        f"survived{how}. Knots are located on {located:,} and only counted on {only_counted:,}; "
-        f"the place of failure is used for {places:,}."
+        f"{counted(len(beams), 'beam')}: {len(beams) - survivors:,} failed, {survivors:,} "
+        f"survived{how}. The positions of the knots are known for {located:,}, and only their "
+        f"number for {only_counted:,}. The place of failure is used for {places:,}."
     )

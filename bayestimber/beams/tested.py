@@ -19,10 +19,10 @@ class Beam:
     Attributes
     ----------
     stress
-        The peak stress at which it broke, or which it survived.
+        The peak stress at which it failed, or which it survived.
     knot_count, knots, failure_at
-        The number and the positions of the knots in the span, and where it broke. Each is None
-        if it was not recorded.
+        The number and the positions of the knots in the span, and where it failed. Each is
+        None if it was not recorded.
     """
 
     stress: float
@@ -34,7 +34,7 @@ class Beam:
     failure_at: float | None = None
 
     def ratio_at(self, position: Floats | float) -> Floats:
-        """Return the stress at a position, over the peak stress."""
+        """Return the stress at a position, divided by the peak stress."""
         return self.diagram.ratio(np.asarray(position) / self.span)
 
     def place_density_of_knots(self, tolerance: float) -> Floats:
@@ -72,7 +72,7 @@ class BeamTests:
     Attributes
     ----------
     length_unit
-        Of spans and positions: "m", "cm", "mm", "in" or "ft".
+        The unit of spans and positions: "m", "cm", "mm", "in" or "ft".
     tolerance
         How far a recorded place of failure may be from its cause.
     knots_outside
@@ -104,7 +104,7 @@ class BeamTests:
 
     @cached_property
     def survived(self) -> Booleans:
-        """Which beams did not break."""
+        """Which beams did not fail."""
         return np.array([beam.survived for beam in self.beams])
 
     @cached_property

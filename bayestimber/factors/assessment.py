@@ -28,12 +28,13 @@ class Influence:
     Attributes
     ----------
     variance_share
-        Its share of the scatter of the product from piece to piece.
+        This factor's share of the scatter of the product from piece to piece.
     uncertainty_share
-        Its share of the posterior variance of beta. None if beta does not vary.
+        Its share of the posterior variance of the reliability index β, or None if β is the same
+        at every draw.
     pf_lower, pf_upper
-        The 90 % interval of what the mean Pf would become if this factor's parameters were
-        learned exactly. None if they are known.
+        The 90 % interval of what the mean failure probability would become if this factor's
+        parameters were learned exactly. Both are None if they are already known.
     """
 
     variance_share: float
@@ -49,21 +50,22 @@ class FactorAssessment:
     Attributes
     ----------
     fit, stress
-        What was assessed.
+        The fit and the working stress that were assessed.
     pf
-        The posterior of Pf. Its mean is over every pairing of the factors' draws, which is
-        steadier than the mean of ``pf_draws``, whose error is ``pf.mcse``.
+        The posterior of the failure probability, Pf. Its mean is taken over every combination
+        of the factors' draws, so it has less Monte Carlo error than the mean of ``pf_draws``.
+        ``pf.mcse`` is the Monte Carlo error of the latter.
     pf_draws
         Pf at each draw.
     beta
-        That of the mean Pf, or None if that is within 1e-12 of 0 or 1.
+        The reliability index of the mean Pf, or None if that Pf is within 1e-12 of 0 or 1.
     safety_factor
         The true safety factor of a new piece, product / stress: its mean, its median and the
         interval that holds 90 % of pieces.
     influences
-        Each factor's part, by name.
+        Each factor's contribution to the scatter and to the uncertainty, by name.
     warnings
-        Reasons to doubt the result, the fit's own among them.
+        The warnings about this result, including those of the fit.
     """
 
     fit: FactorFit
@@ -94,19 +96,30 @@ class FactorAssessment:
 
 
 def assess_factors(fit: FactorFit, stress: float) -> FactorAssessment:
-    """Return Pf with its interval, the true safety factor, and which factor matters most.
+    """Return the failure probability at a stress, and which factor's uncertainty matters most.
 
     Parameters
     ----------
     fit
         The result of `fit_factors`.
     stress
-        The working stress, in the unit of the product. A piece fails if its product is no more.
+        The working stress, in the unit of the product. A piece fails if its product is at or
+        below this stress.
 
     Returns
     -------
     FactorAssessment
         With ``pf``, ``beta``, ``safety_factor``, ``influences`` and ``warnings``.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> wood = bt.Factor("lognormal", mean=(70, 90), cv=0.2)
+    >>> duration = bt.Factor("lognormal", mean=(0.60, 0.64), cv=0.05)
+    >>> fit = bt.fit_factors({"clear wood": wood, "load duration": duration})
+    >>> found = bt.assess_factors(fit, stress=32)
+    >>> print(f"{found.pf.mean:.1g}, {found.most_uncertain}")
+    0.03, clear wood
     """
     if not isinstance(fit, FactorFit):
         raise InputError("assess_factors takes the result of fit_factors")
@@ -163,7 +176,7 @@ def _given_each(fit: FactorFit, stress: float, draws: Floats) -> dict[str, Float
 
 def _pf_doubts(fit: FactorFit, pf: Estimate, draws: Floats) -> Iterator[str]:
     if pf.mean < LEAST_PF:
-        yield f"Pf is below {LEAST_PF:g}, where it is no longer computed accurately"
+        yield f"Pf is below {LEAST_PF:g}, which is too small to be computed accurately"
         return
     if pf.median > 0.5:
         yield "most pieces fail: check that the stress is in the unit of the product"
@@ -173,7 +186,7 @@ def _pf_doubts(fit: FactorFit, pf: Estimate, draws: Floats) -> Iterator[str]:
     if (share := float(fit.product.cdf(0)) / pf.mean) > _NOTABLE_BELOW_ZERO:
         yield (
             f"{100 * share:.0f} % of the mean Pf comes from factors below zero, which a normal or "
-            "uniform law allows. Lognormal and Weibull factors stay positive"
+            "uniform distribution allows. Lognormal and Weibull factors are always positive"
         )
 
 

@@ -34,20 +34,20 @@ def evidence_doubts(model: FactorModel, draws: Mapping[str, Floats], law: Factor
         low, high = (np.mean(1 - (1 - p) ** seen.n) for p in (law.cdf(least), law.sf(most)))
         if model.law == "uniform" and min(low, high) < _FAR_OUT:
             raise InputError(
-                f"with the stated mean and scatter, no uniform law covers the measurements, which "
-                f"run from {least:g} to {most:g}"
+                f"with the stated mean and scatter, no uniform distribution covers the "
+                f"measurements, which run from {least:g} to {most:g}"
             )
         if low < _FAR_OUT:
             doubts.append(
-                f"the least measurement, {least:g}, is far below what this {model.law} law "
-                "allows, so Pf may be too low"
+                f"the smallest measurement, {least:g}, is far below what this {model.law} "
+                "distribution allows, so Pf may be too low"
             )
     if seen.n < _FEWEST_FOR_SCATTER and model.priors.get("cv") is CV:
-        doubts.append(f"with {seen.n} measurements, the default prior has a large say in the cv")
+        doubts.append(f"with only {seen.n} measurements, the cv depends much on the default prior")
     if seen.values is None and model.law != "normal" and seen.n < _FEWEST_FOR_SUMMARY:
         doubts.append(
-            f"the likelihood of a mean and sd is approximate for a {model.law} law, and rough for "
-            f"only {seen.n} values; give the measurements if you have them"
+            f"the likelihood of a mean and sd is approximate for a {model.law} distribution, and "
+            f"rough for only {seen.n} values; give the measurements if you have them"
         )
     return [*doubts, *_conflicts(model, draws)]
 

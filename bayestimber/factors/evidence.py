@@ -32,7 +32,10 @@ def as_evidence(stated: Any) -> Evidence:
     except InputError as error:
         raise InputError(f"evidence: {error}") from error
     if not sample.is_complete:
-        raise InputError("evidence cannot be censored; fit such strengths, and pass the fit")
+        raise InputError(
+            "evidence cannot be censored; fit censored strengths with bayestimber.fit, "
+            "and give that fit as the factor"
+        )
     values = sample.lower
     if values.min() == values.max():
         raise InputError("evidence needs at least two different measurements")
@@ -42,7 +45,7 @@ def as_evidence(stated: Any) -> Evidence:
 def _from_summary(stated: Mapping[str, Any]) -> Evidence:
     if set(stated) != set(_SUMMARY):
         given = ", ".join(map(str, stated)) or "none"
-        raise InputError(f"a summary of evidence has the keys mean, sd and n, not {given}")
+        raise InputError(f"a summary of evidence needs the keys mean, sd and n, not {given}")
     for key in _SUMMARY:
         if not isinstance(value := stated[key], Real) or not 0 < float(value) < math.inf:
             raise InputError(f"the {key} of the evidence must be a positive number, not {value!r}")

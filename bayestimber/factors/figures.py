@@ -58,7 +58,7 @@ def draw_safety_factor(
 
 
 def plot_factor_influence(result: "FactorAssessment", ax: "Axes | None" = None) -> "Axes":
-    """Plot the 90 % interval of Pf that each factor's uncertainty causes alone, and that of all.
+    """Plot the 90 % interval of Pf due to each factor's uncertainty alone, and to all together.
 
     Parameters
     ----------

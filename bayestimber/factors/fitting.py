@@ -90,7 +90,7 @@ class FactorFit(Fit):
 
     @cached_property
     def product(self) -> Product:
-        """The law of the product for a new piece. Its CDF is the posterior mean of Pf."""
+        """The predictive distribution of the product. Its CDF is the posterior mean of Pf."""
         return scaled_product(self._running_products[-1], self.constant)
 
     def _products_of_others(self) -> dict[str, list[TabulatedFactor]]:
@@ -106,8 +106,8 @@ class FactorFit(Fit):
     def log_pf(self, load: Any, factor: float = 1.0) -> Floats:
         if not isinstance(load, Real) or not 0 < float(load) < math.inf:
             raise InputError(
-                f"the working stress must be a positive number, not {load!r:.40}; a random load "
-                "enters as a factor, design load over actual load"
+                f"the working stress must be a positive number, not {load!r:.40}; to allow for "
+                "a random load, add the design load divided by the actual load as a factor"
             )
         return self.law.logcdf(float(load) / checked_positive(factor, "the strength factor"))
 
@@ -140,7 +140,7 @@ class FactorFit(Fit):
 
     @cached_property
     def model(self) -> pm.Model:
-        """A PyMC model of the sampled factors. Names start ``factor_1::`` for the first."""
+        """A PyMC model of the sampled factors. The first factor's names begin ``factor_1::``."""
         return self._exact_model().model
 
     @cached_property
@@ -173,8 +173,8 @@ class FactorFit(Fit):
     def with_log_likelihood(self) -> xr.DataTree:
         """Return `idata` with the log likelihood of all the evidence, and the log priors.
 
-        Each measurement is one observation, and a summary is two: its mean and its sd. A fitted
-        grade's pieces are with that grade's own fit.
+        Each measurement is one observation, and a summary is two: its mean and its sd. The
+        pieces of a fitted grade are not included; they belong to that grade's own fit.
         """
         if not (exact := self._exact_model()).model.observed_RVs:
             raise InputError("no factor has evidence, so there is no likelihood")
@@ -208,7 +208,7 @@ class FactorFit(Fit):
         return pd.DataFrame(rows, columns=columns).set_index(columns[:2])
 
     def _heading(self) -> str:
-        return f"{self.name}: {len(self.parameters())} of {len(self.factors)} uncertain"
+        return f"{self.name}: {len(self.parameters())} of {len(self.factors)} factors are uncertain"
 
 
 def fit_factors(
@@ -219,14 +219,14 @@ def fit_factors(
     draws: int = DRAWS,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> FactorFit:
-    """Fit the independent factors whose product is a member's adequacy.
+    """Fit independent factors whose product is the stress that a piece can carry.
 
     Parameters
     ----------
     factors
-        By name, or in a list. Each is a `Factor` with priors and evidence, a frozen continuous
-        SciPy law or a number that is known, or a fitted grade: the result of `fit` or of
-        `Result.fit`. With a grade, stresses are in the unit of its strengths.
+        The factors, as a list or a mapping from names. An uncertain factor is a `Factor`. A known
+        one is a frozen continuous SciPy distribution or a number. One factor may be a fitted
+        grade, from `fit` or `Result.fit`, and stresses are then in the unit of its strengths.
     seed, sampler, draws
         As for `fit`.
     progress
@@ -236,6 +236,15 @@ def fit_factors(
     -------
     FactorFit
         The posterior, for `assess_factors`. Read its ``warnings``.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> from scipy import stats
+    >>> wood = bt.Factor("lognormal", evidence={"mean": 80, "sd": 12, "n": 200})  # made up
+    >>> fit = bt.fit_factors({"clear wood": wood, "grade": stats.uniform(0.60, 0.14)})
+    >>> print(f"{fit.parameters()['clear wood']['mean'].median:.0f}")
+    80
     """
     Sampling(seed, sampler, draws)
     if isinstance(factors, str) or not isinstance(factors, Iterable):
@@ -305,8 +314,8 @@ def _of_grade(grade: Fit, draws: int) -> FittedFactor:
 def _of_known_law(law: Any) -> FittedFactor:
     if not all(hasattr(law, method) for method in ("cdf", "sf", "ppf", "support")):
         raise InputError(
-            "a factor is a bayestimber.Factor, a frozen SciPy law, a number or a fitted grade "
-            f"such as result.fit(grade), not {type(law).__name__}"
+            "a factor must be a bayestimber.Factor, a frozen SciPy distribution, a number or a "
+            f"fitted grade such as result.fit(grade), not {type(law).__name__}"
         )
     check_law(law, "a known factor")
     if (median := float(law.ppf(0.5))) <= 0:

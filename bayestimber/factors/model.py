@@ -31,11 +31,12 @@ class Factor:
     Parameters
     ----------
     law
-        ``"normal"``, ``"lognormal"``, ``"weibull"`` or ``"uniform"``.
+        The factor's distribution: ``"normal"``, ``"lognormal"``, ``"weibull"`` or ``"uniform"``.
     mean, cv, sd
-        The mean, and either the cv or the sd (not for a Weibull). Each is a number if it is
-        known, or else its prior: a 90 % interval or a frozen SciPy distribution. One that is
-        left out gets a weak prior, and needs evidence.
+        The mean, and either the coefficient of variation or the standard deviation. A Weibull
+        takes only ``cv``. Give a number for a known parameter. For an uncertain one give its
+        prior, as a 90 % interval or a frozen SciPy distribution. A parameter that is left out
+        gets a weak prior, and the factor then needs evidence.
     evidence
         Measurements of the factor, or their summary as ``{"mean": ..., "sd": ..., "n": ...}``
         with n − 1 as the divisor of the variance.
@@ -63,7 +64,7 @@ class FactorModel:
         """Check a user's statement."""
         if factor.law not in FACTOR_LAWS:
             raise InputError(
-                f"a factor with priors or evidence follows one of {', '.join(FACTOR_LAWS)}, "
+                f"a factor with priors or evidence must follow one of {', '.join(FACTOR_LAWS)}, "
                 f"not {factor.law!r}"
             )
         if factor.sd is not None and factor.cv is not None:

@@ -83,12 +83,16 @@ def _form_of_factor(value: Any) -> str:
     if "file" in value or "model" in value:
         return "a grade"
     has_lists_or_tables = any(isinstance(part, list | dict) for part in value.values())
-    return "an uncertain law" if has_lists_or_tables or "evidence" in value else "a known law"
+    return (
+        "an uncertain distribution"
+        if has_lists_or_tables or "evidence" in value
+        else "a known distribution"
+    )
 
 
 type FactorSpec = Annotated[
-    Annotated[LawSpec, Tag("a known law")]
-    | Annotated[UncertainSpec, Tag("an uncertain law")]
+    Annotated[LawSpec, Tag("a known distribution")]
+    | Annotated[UncertainSpec, Tag("an uncertain distribution")]
     | Annotated[FittedSpec, Tag("a grade")]
     | Annotated[PositiveFloat, Tag("a number")],
     Discriminator(_form_of_factor),

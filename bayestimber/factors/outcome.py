@@ -96,14 +96,14 @@ class FittedFactors(Outcome):
         if len(self.stresses) > 1 or self.targets:
             blocks.append(_stresses(self))
         caption = (
-            "The true safety factor of a new piece, with the uncertainty of every factor counted."
+            "The true safety factor of a new piece, allowing for the uncertainty of every factor."
         )
         draw = partial(draw_safety_factor, *self.density, self.safety_factor, self.pf)
         blocks.append(Figure(draw, caption))
         if self.most_uncertain is not None:
             caption = (
-                "Where the mean Pf could move if one factor's parameters were learned exactly, "
-                "with that factor's share of the uncertainty."
+                "Where the mean Pf could move if one factor's parameters were learned exactly. "
+                "The percentage is that factor's share of the uncertainty."
             )
             draw = partial(draw_influences, {f.name: f.influence for f in self.factors}, self.pf)
             height = 1.4 + 0.4 * sum(bool(factor.parameters) for factor in self.factors)
@@ -126,7 +126,8 @@ def _headline(found: FittedFactors) -> str:
     if found.most_uncertain is not None:
         text += f", with a 90 % interval of {_range(pf.lower, pf.upper)}"
     text += (
-        f". The true safety factor has a median of {number(factor.median)}, and is "
+        ". The true safety factor, which is the product of the factors divided by the stress, has "
+        f"a median of {number(factor.median)}, and is "
         f"{interval(factor.lower, factor.upper)} for 90 % of pieces."
     )
     if found.most_uncertain is not None:
@@ -151,8 +152,8 @@ def _influences(found: FittedFactors) -> Table:
     ]
     if found.constant != 1:
         rows.append(["constant", "fixed", number(found.constant), "0", "0 %", "known"])
-    header = ["Factor", "Law", "Mean", "sd", "Scatter", "Uncertainty"]
-    caption = "Each factor, and its share of the scatter between pieces and of the uncertainty of β"
+    header = ["Factor", "Distribution", "Mean", "sd", "Scatter", "Uncertainty"]
+    caption = "The factors, with their shares of the scatter between pieces and of the uncertainty"
     first = [i for i, f in enumerate(found.factors) if f.name == found.most_uncertain]
     return Table(header, rows, caption, 2, first)
 
@@ -167,9 +168,14 @@ def _stresses(found: FittedFactors) -> Table:
         ]
         for row in sorted([*found.stresses, *found.targets], key=lambda r: r.stress)
     ]
-    header = ["Working stress", "Mean Pf", "90 % interval", "Found for the target"]
+    header = ["Working stress", "Mean Pf", "90 % interval", "Target Pf"]
     shown = 4 if found.targets else 3
-    return Table(header[:shown], [row[:shown] for row in rows], "Pf at each working stress", 0)
+    return Table(
+        header[:shown],
+        [row[:shown] for row in rows],
+        "The failure probability (Pf) at each working stress",
+        0,
+    )
 
 
 def _details(found: FittedFactors) -> list[Block]:
@@ -189,10 +195,11 @@ def _details(found: FittedFactors) -> list[Block]:
     if sources:
         blocks.append(Table(["Factor", "Source", "Statement"], sources, "Priors and evidence", 3))
     if checks := found.diagnostics:
-        text = f"The least effective sample size is {checks.ess:,.0f}."
+        text = f"The smallest effective sample size is {checks.ess:,.0f}."
         if checks.pareto_k is not None:
-            text += f" Importance sampling: the largest Pareto k is {checks.pareto_k:.2f}."
+            text += f" In importance sampling, the largest Pareto k is {checks.pareto_k:.2f}."
         if checks.r_hat is not None:
-            text += f" NUTS: R-hat at most {checks.r_hat:.3f}, {checks.divergences} divergences."
+            text += f" In NUTS, the largest R-hat is {checks.r_hat:.3f}"
+            text += f" and there were {checks.divergences} divergences."
         blocks.append(Paragraph(text))
     return blocks

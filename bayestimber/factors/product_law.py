@@ -48,5 +48,5 @@ class ProductLaw:
                 return self.constant * np.exp(found.x)
         raise InputError(
             f"at some draws the {p:g} quantile of the product is not positive, which a normal or "
-            "uniform law allows. Lognormal and Weibull factors stay positive"
+            "uniform distribution allows. Lognormal and Weibull factors are always positive"
         )

@@ -38,8 +38,8 @@ def test_a_length_effect_that_is_not_there_is_caught():
     ]
     fit = fit_beams(replace(tests, beams=(*tests.beams[:80], *stretched)), draws=1000)
     warnings = " ".join(assess_beams(fit).warnings)
-    assert "at 2 m, third-point broke below" in warnings
-    assert "weibull predicts the whole range better" in warnings
+    assert "at 2 m, third-point failed below" in warnings
+    assert "'weibull' predicts the whole range better" in warnings
 
 
 def test_leaving_out_by_weights_matches_a_refit():

@@ -77,7 +77,7 @@ def test_doubtful_transfers_are_flagged(fit):
     assert "rests on the Weibull tail" in fit.at(12, "constant").warnings[0]
     assert "times less than in any test" in fit.at(12, "constant").at(0.5, "midspan").warnings[0]
     one_span = fit_beams(simulate_tests(Timber(), [Series(8, 3)], "knots", 1), draws=1000)
-    assert "only 8 beams broke" in one_span.warnings[0]
+    assert "only 8 beams failed" in one_span.warnings[0]
     assert any("no test checks it" in text for text in one_span.at(4.5, "third-point").warnings)
 
 
@@ -90,7 +90,7 @@ def test_bad_input(fit):
         fit_beams(fit.tests, priors={"cv": (0.1, 0.3)})
     with pytest.raises(InputError, match="result of read_beams"):
         fit_beams(np.array([30.0, 40.0]))
-    with pytest.raises(InputError, match="no beam broke"):
+    with pytest.raises(InputError, match="no beam failed"):
         fit_beams(simulate_tests(Timber(), [Series(5, 2, limit=1)], "strengths", 1))
 
 

@@ -36,7 +36,7 @@ def test_the_example_finds_the_truth_of_its_simulation(tmp_path):
 def test_a_few_beams_give_a_report_that_doubts_itself(tmp_path):
     rows = "".join(f"{30 + 3 * i},{2 + i / 10},midspan\n" for i in range(7))
     summary = run_with(tmp_path, DATA, f"strength,span,load\n{rows}")
-    assert "only 7 beams broke" in summary["warnings"][0]
+    assert "only 7 beams failed" in summary["warnings"][0]
     assert [row["pf"] for row in summary["predictions"]] == [None] * 6
 
 

@@ -51,7 +51,7 @@ def test_beams_missing_from_the_knots_are_reported():
 def test_a_place_that_nothing_explains_is_set_aside_with_a_warning():
     tests = read({"where": [0.6, 0.6, None, 0.5]})
     assert [beam.failure_at for beam in tests.beams] == [None] * 4
-    assert tests.warnings[0].startswith("3 beams broke more than 0.1 m")
+    assert tests.warnings[0].startswith("3 beams failed more than 0.1 m")
 
 
 def test_a_file_with_one_span_and_loading(tmp_path):
@@ -80,7 +80,7 @@ def test_the_place_of_failure_has_a_density(load):
     [
         ({"length_unit": "yards"}, "length_unit must be one of"),
         ({"span": 0}, "span must be positive"),
-        ({"load": "snow"}, "unknown loading"),
+        ({"load": "snow"}, "nor a known loading"),
         ({"tolerance": 0}, "tolerance must be"),
         ({"strength": "MOR"}, "no column 'MOR'"),
         ({"censored": "censored", "broken": "censored"}, "not both"),

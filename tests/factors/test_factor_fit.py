@@ -116,7 +116,7 @@ def test_the_fit_works_with_arviz_and_pymc():
         "factor_2::mean",
     ]
     assert len(fit.model.observed_RVs) == 2
-    assert "a/b: with 3 measurements" in repr(fit)
+    assert "a/b: with only 3 measurements" in repr(fit)
 
 
 @pytest.mark.parametrize(
@@ -125,7 +125,7 @@ def test_the_fit_works_with_arviz_and_pymc():
         (Factor(mean=(0.55, 0.7), evidence={"mean": 62, "sd": 3, "n": 30}), "with its prior"),
         (Factor(sd=0.03, evidence={"mean": 1, "sd": 0.1, "n": 30}), "the stated 0.03"),
         (Factor("lognormal", evidence={"mean": 1, "sd": 0.1, "n": 12}), "approximate"),
-        (Factor("lognormal", evidence=[*np.linspace(0.9, 1.1, 60), 0.4]), "least measurement"),
+        (Factor("lognormal", evidence=[*np.linspace(0.9, 1.1, 60), 0.4]), "smallest measurement"),
     ],
 )
 def test_doubts(factor, words):
@@ -153,7 +153,7 @@ def test_sound_evidence_raises_no_doubt():
         (Factor(evidence={"mean": 1, "sd": 0.1, "size": 5}), "mean, sd and n"),
         (Factor(evidence={"mean": 1, "sd": 0.1, "n": 2.5}), "whole number"),
         (Factor(evidence={"mean": 1, "sd": 16, "n": 60}), "no 60 positive values"),
-        (Factor("uniform", sd=0.01, evidence=[0.6, 0.65, 0.74]), "no uniform law covers"),
+        (Factor("uniform", sd=0.01, evidence=[0.6, 0.65, 0.74]), "no uniform distribution covers"),
         (stats.norm(1, -1), "impossible parameters"),
         (stats.norm(-1, 1), "median"),
         (stats.poisson(3), "continuous"),

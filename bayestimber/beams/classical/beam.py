@@ -40,13 +40,16 @@ class WeakZoneBeam:
         checked_between(self.zone_fraction, "zone_fraction", 0, 1)
         checked_between(self.correlation, "correlation", 0, 0.99)
         if self.zone_fraction and self.zones != "poisson":
-            raise InputError("zone_fraction belongs to the mixed model, whose zones are 'poisson'")
+            raise InputError("zone_fraction can be used only with zones='poisson'")
         if self.zones == "regular" and callable(self.intensity):
-            raise InputError("regular zones need a constant intensity: their spacing is 1 over it")
+            raise InputError(
+                "regular zones need a constant intensity, since they are 1 / intensity apart"
+            )
         expected = self.expected_zones
         if expected > _MOST_ZONES:
             raise InputError(
-                f"intensity times span is {expected:g} zones; state both in one unit of length"
+                f"intensity times span is {expected:g} zones, which is too many; check that both "
+                "use one unit of length"
             )
         if expected == 0 and self.zones in ("at-least-one", "fixed", "regular"):
             raise InputError(f"zones={self.zones!r} needs a positive intensity")

@@ -1,4 +1,4 @@
-"""The distribution of a beam's capacity, as the peak stress at which it breaks."""
+"""The distribution of a beam's capacity, as the peak stress at which it fails."""
 
 import warnings
 from collections.abc import Callable
@@ -21,7 +21,7 @@ from bayestimber.errors import ConvergenceError
 
 @dataclass(frozen=True, eq=False)
 class BeamCapacity(WeakZoneBeam):
-    """The law of the peak stress at which a beam breaks. `beam_capacity` makes one."""
+    """The distribution of the peak stress at which a beam fails. `beam_capacity` makes one."""
 
     def cdf(self, stress: ArrayLike) -> Any:
         """Return the probability of failure at each peak stress."""
@@ -34,7 +34,7 @@ class BeamCapacity(WeakZoneBeam):
     def ppf(self, p: ArrayLike) -> Any:
         """Return the capacity at each probability of failure.
 
-        Above ``1 - never_fails`` there is none. The result is then infinite, with a warning.
+        For a probability above ``1 - never_fails`` the result is infinite, with a warning.
         """
         p = checked_probabilities(p)
         result = np.where(p == 1, np.inf, 0.0)
@@ -48,23 +48,23 @@ class BeamCapacity(WeakZoneBeam):
         return result[()]
 
     def rvs(self, size: int = 1, seed: int = 1) -> Floats:
-        """Return random capacities: infinite, with a warning, for beams that never fail."""
+        """Return random capacities. A beam that never fails gives infinity, with a warning."""
         capacities = draw_capacities(self, Dependence(), size, seed)
         if np.isinf(capacities).any():
             self._warn_of_infinity()
         return capacities
 
     def with_span(self, span: float) -> Self:
-        """Return the law at another span, to which an own diagram or intensity is stretched."""
+        """Return the same beam at another span. Any function of position is stretched to fit."""
         return replace(self, span=checked_span(span))
 
     def with_load(self, load: Loading) -> Self:
-        """Return the law under another loading."""
+        """Return the same beam under another loading."""
         return replace(self, diagram=moment_diagram(load, self.span))
 
     @cached_property
     def never_fails(self) -> float:
-        """The probability that the beam has nothing to break at, so that the CDF stops short."""
+        """The probability that nothing in the beam can fail. The CDF stops this far below 1."""
         return float(self.sf(np.inf))
 
     @property
@@ -73,8 +73,8 @@ class BeamCapacity(WeakZoneBeam):
         notes = [self._defect] if self.never_fails > 0 else []
         if (floor := self.cdf(0.0)) > 0:
             notes.append(
-                f"A strength law reaches below zero, so Pf is at least {floor:.3g} at any "
-                "stress. A Weibull or lognormal law has no such floor."
+                f"A strength distribution reaches below zero, so Pf is at least {floor:.3g} at any "
+                "stress. A Weibull or lognormal distribution avoids this."
             )
         if self.zones == "sections" and len(self.diagram.peaks) > 1:
             notes.append(
@@ -128,7 +128,7 @@ def beam_capacity(
     zone_fraction: float = 0.0,
     correlation: float = 0.0,
 ) -> BeamCapacity:
-    """Return the law of the peak stress at which a beam breaks at its worst weak zone.
+    """Return the distribution of the peak stress at which a beam with weak zones fails.
 
     Weibull zones under straight moment diagrams have closed forms. Everything else is integrated
     to a relative error of about 1e-9.
@@ -138,7 +138,8 @@ def beam_capacity(
     zone_strength
         The strength of one weak zone, as a frozen SciPy distribution.
     intensity
-        Zones per unit of length: a number, or a function of position from 0 to ``span``.
+        The mean number of zones per unit of length. It is a number, or a function of position
+        from 0 to ``span``.
     span
         The length of the beam, in that unit.
     load
@@ -146,6 +147,7 @@ def beam_capacity(
         ``"cantilever-uniform"``, ``"fixed-midspan"``, ``"fixed-uniform"``, or the bending moment
         as a function of position from 0 to ``span``. Its scale and sign do not matter.
     zones
+        How the zones are placed.
         ``"poisson"``: at random, so that a beam may have none and never fail.
         ``"at-least-one"``: the same, given that there is one (Riberholt and Madsen).
         ``"fixed"``: exactly intensity × span of them, at random places.
@@ -154,7 +156,8 @@ def beam_capacity(
     clear_wood
         The strength of clear wood, which acts at the one section of peak moment.
     zone_fraction
-        Mean zone length over mean spacing: the chance that this section lies in a zone.
+        The probability that the section of peak moment lies in a weak zone. It is the mean
+        length of a zone divided by their mean spacing.
     correlation
         The correlation between the normal scores of any two zones of a beam, up to 0.99.
 
@@ -162,6 +165,15 @@ def beam_capacity(
     -------
     BeamCapacity
         With ``cdf``, ``sf``, ``ppf`` and ``rvs``.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> from scipy import stats
+    >>> zones = stats.weibull_min(4, loc=10, scale=45)
+    >>> beam = bt.classical.beam_capacity(zones, intensity=2, span=4, load="third-point")
+    >>> print(f"{beam.ppf(0.05):.2f}, {beam.cdf(30):.4f}")
+    25.89, 0.1215
     """
     span = checked_span(span)
     return BeamCapacity(

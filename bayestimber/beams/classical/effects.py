@@ -16,7 +16,7 @@ from bayestimber.errors import InputError
 
 @dataclass(frozen=True)
 class Compared:
-    """An exact value beside its small-tail formula.
+    """An exact value, and Czmoch's approximation to it for small probabilities.
 
     The formulas take Weibull zones as independent, of constant intensity, and the only cause of
     failure. ``approximate`` is None where there is no formula.
@@ -55,10 +55,10 @@ def characteristic_capacity(beam: BeamCapacity, p: float = 0.05) -> Compared:
 
 
 def length_effect(beam: BeamCapacity, span: float, p: float = 0.05) -> Compared:
-    """Return the characteristic value at ``span`` over that at the beam's own span.
+    """Return the characteristic value at ``span``, divided by that at the beam's own span.
 
-    The approximation is Czmoch's equation 55: what lies above the location goes with
-    ``span ** (-1 / shape)``.
+    The approximation is Czmoch's equation 55: the part of the capacity above the Weibull
+    location is proportional to ``span ** (-1 / shape)``.
 
     Parameters
     ----------
@@ -73,6 +73,15 @@ def length_effect(beam: BeamCapacity, span: float, p: float = 0.05) -> Compared:
     -------
     Compared
         The ``exact`` value, and the ``approximate`` one or None.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> from scipy import stats
+    >>> zones = stats.weibull_min(4, loc=10, scale=45)
+    >>> beam = bt.classical.beam_capacity(zones, intensity=2, span=4, load="third-point")
+    >>> print(f"{bt.classical.length_effect(beam, span=8).exact:.3f}")
+    0.904
     """
     own = _quantile(beam, p)
     other = beam.with_span(span)
@@ -85,7 +94,7 @@ def length_effect(beam: BeamCapacity, span: float, p: float = 0.05) -> Compared:
 
 
 def configuration_factor(beam: BeamCapacity, p: float = 0.05) -> Compared:
-    """Return the characteristic value over that of the same beam under a constant moment.
+    """Return the characteristic value, divided by that of the same beam under a constant moment.
 
     The approximation is ``mean(m ** shape) ** (-1 / shape)`` over the moment diagram ``m``. It
     takes the location as 0, and overstates the factor if the location is above that.
@@ -108,10 +117,10 @@ def configuration_factor(beam: BeamCapacity, p: float = 0.05) -> Compared:
 
 
 def tail_approximation(beam: BeamCapacity, stress: ArrayLike) -> Any:
-    """Return the low-stress form of ``beam.cdf`` that Czmoch gives.
+    """Return Czmoch's approximation to ``beam.cdf`` at low stresses.
 
     For regular zones that is his equations 40 and 41. For every other variant it is the plain
-    Poisson law (equations 10 and 25). It leaves out clear wood and correlation.
+    Poisson model (equations 10 and 25). It leaves out clear wood and correlation.
 
     Parameters
     ----------
@@ -138,14 +147,14 @@ def _quantile(beam: BeamCapacity, p: float) -> float:
         raise InputError(f"the probability must be between 0 and 1, not {p:g}")
     if p >= (most := beam.cdf(np.inf)):
         raise InputError(
-            f"at span {beam.span:g} only a share {most:.3g} of the beams have a weak zone to break "
+            f"at span {beam.span:g} only a share {most:.3g} of the beams have a weak zone to fail "
             f"at, so there is no quantile at {p:g}; add clear_wood, or use "
             "zones='at-least-one'"
         )
     if p <= beam.cdf(0.0):
         raise InputError(
-            f"the quantile at {p:g} is 0, because a strength law reaches below zero; "
-            "use a Weibull or lognormal law"
+            f"the quantile at {p:g} is 0, because a strength distribution reaches below zero; "
+            "use a Weibull or lognormal distribution"
         )
     return float(beam.ppf(p))
 

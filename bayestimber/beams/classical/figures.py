@@ -122,7 +122,7 @@ def plot_simulated_beam(
     unit: str | None = None,
     length_unit: str | None = None,
 ) -> "Axes":
-    """Plot one random beam: the strength of its zones, and the stress along it as it breaks.
+    """Plot one random beam: the strength of its zones, and the stress along it as it fails.
 
     Parameters
     ----------
@@ -154,7 +154,7 @@ class SimulatedBeam:
 
     @classmethod
     def of(cls, beam: BeamCapacity, seed: int = 1) -> "SimulatedBeam":
-        """Draw a beam, and load it until it breaks."""
+        """Draw a beam, and load it until it fails."""
         drawn = draw_beams(beam, Dependence(), 1, np.random.default_rng(checked_seed(seed)))
         present = ~np.isnan(drawn.positions[0])
         x, strengths = drawn.positions[0, present] * beam.span, drawn.strengths[0, present]
@@ -169,7 +169,7 @@ class SimulatedBeam:
         )
 
     def draw(self, unit: str | None, length_unit: str | None, ax: "Axes") -> "Axes":
-        """Draw the strengths, and the stress as it breaks."""
+        """Draw the strengths, and the stress as it fails."""
         label = "stress at failure" if self.failure else "stress (this beam never fails)"
         ax.fill_between(*self.stress, color=PALETTE[0], alpha=0.2, linewidth=0)
         ax.plot(*self.stress, color=PALETTE[0], label=label)
@@ -179,7 +179,7 @@ class SimulatedBeam:
         if np.isfinite(self.clear_wood[1]):
             ax.plot(*self.clear_wood, "s", color=PALETTE[2], label="clear wood", clip_on=False)
         if self.failure:
-            (ring,) = ax.plot(*self.failure, "o", color=PALETTE[1], label="breaks here")
+            (ring,) = ax.plot(*self.failure, "o", color=PALETTE[1], label="fails here")
             ring.set(markersize=13, fillstyle="none", markeredgewidth=2, clip_on=False)
         ax.set(xlim=(0, self.stress[0][-1]), ylim=(0, 1.25 * ax.get_ylim()[1]))
         ax.set_xlabel(with_unit("position along a simulated beam", length_unit))

@@ -30,9 +30,9 @@ def jcss_beam_capacity(
     Parameters
     ----------
     mean, cv
-        Of the bending strength in standard tests, in MPa.
+        The mean, in MPa, and the coefficient of variation of the strength in standard tests.
     span
-        In metres.
+        The span, in metres.
     load
         As for `beam_capacity`.
     test_standard

@@ -31,8 +31,8 @@ from bayestimber.specs.base import Context, LawSpec, ModelFile, Seed, Strict
 
 _SET_BY_JCSS = {"zone_strength", "intensity", "zones", "clear_wood", "zone_fraction", "correlation"}
 _NO_RISK = (
-    "A Pf of 0 only repeats the input: the strength laws allow no piece that weak. Tests can "
-    "hardly establish such a lower bound."
+    "A Pf of 0 only repeats the input: the strength distributions allow no piece that weak. Tests "
+    "can hardly establish such a lower bound."
 )
 
 
@@ -88,7 +88,7 @@ class Spec(ModelFile):
         load = loading(self.load, self.moment, span)
         if self.jcss:
             if extra := sorted(self.model_fields_set & _SET_BY_JCSS):
-                raise InputError(f"[jcss] settles {', '.join(extra)}; remove one or the other")
+                raise InputError(f"[jcss] already sets {', '.join(extra)}; remove one or the other")
             if self.unit not in (None, "MPa") or self.length_unit not in (None, "m"):
                 raise InputError("[jcss] holds only for unit = 'MPa' and length_unit = 'm'")
             return jcss_beam_capacity(span=span, load=load, **self.jcss.model_dump())

@@ -97,7 +97,7 @@ class Capacities(Outcome):
             Section("Loading and span", _effects(self)),
             Figure(
                 partial(self.example.draw, self.unit, self.length_unit),
-                "One simulated beam. It breaks where the rising stress first reaches a strength.",
+                "One simulated beam. It fails where the rising stress first reaches the strength.",
             ),
         ]
         if simulation:
@@ -121,8 +121,9 @@ def _headline(found: Capacities) -> str:
     span = f"{found.span:g} {found.length_unit or ''}".strip()
     p05 = f"{number(found.p05, 4)} {found.unit or ''}".strip()
     return (
-        f"Span {span}, loading: {found.load}. The beam has {'; '.join(found.features)}. The 5th "
-        f"percentile of its capacity, as peak stress, is {p05}. The inputs are taken as known, "
+        f"The span is {span}, and the loading is {found.load}. The beam has "
+        f"{', and '.join(found.features)}. The 5th percentile of its capacity, which is the peak "
+        f"stress at failure, is {p05}. The inputs are taken as known, "
         "and no allowance is made for load duration, moisture or depth."
     )
 
@@ -136,25 +137,42 @@ def _stress_table(found: Capacities) -> Table:
         [f"{row.stress:g}", probability(row.pf), number(row.beta), probability(row.pf_approximate)]
         for row in found.stresses.itertuples()
     ]
-    return Table(["peak stress", "Pf", "β", "Pf, low-stress form"], rows, "Failure probability", 0)
+    return Table(
+        ["peak stress", "Pf", "β", "Pf by formula"], rows, "The failure probability (Pf)", 0
+    )
 
 
 def _effects(found: Capacities) -> list[Block]:
     loads = [[row.load, *_both(row.p05), *_both(row.factor)] for row in found.loads]
-    header = ["loading", "p05", "p05, formula", "factor", "factor, formula"]
-    blocks: list[Block] = [Table(header, loads, "Factors over a constant moment", 1, [0])]
+    header = ["loading", "p05", "p05 by formula", "ratio", "ratio by formula"]
+    blocks: list[Block] = [
+        Table(
+            header,
+            loads,
+            "The 5th percentile (p05), and its ratio to that under a constant moment",
+            1,
+            [0],
+        )
+    ]
     if found.spans:
         spans = [[f"{row.span:g}", number(row.p05, 4), *_both(row.factor)] for row in found.spans]
-        header = ["span", "p05", "factor", "factor, formula"]
-        blocks.append(Table(header, spans, f"Factors over a span of {found.span:g}", 0))
+        header = ["span", "p05", "ratio", "ratio by formula"]
+        blocks.append(
+            Table(
+                header,
+                spans,
+                f"The 5th percentile, and its ratio to that at a span of {found.span:g}",
+                0,
+            )
+        )
     draw = partial(
         draw_lengths, found.by_span, (found.span, found.p05), found.unit, found.length_unit
     )
     blocks += [
         Paragraph(
-            "The formulas are Czmoch's small-tail forms, shown for comparison where they exist. "
-            "They need independent Weibull zones. The one for the loading also takes the "
-            "location as 0, and otherwise overstates the factor."
+            "The formulas are Czmoch's approximations for small probabilities. They are shown for "
+            "comparison, and need independent Weibull zones. The one for the loading also takes "
+            "the Weibull location as 0, and otherwise overstates the ratio."
         ),
         Figure(draw, "Capacity against span."),
     ]
@@ -174,7 +192,13 @@ def _simulation_table(found: Capacities, simulation: Simulated) -> Table:
         rows.append([f"Pf at {row.stress:g}", *map(probability, values)])
     settings = f", with {_settings(simulation)}" if simulation.dependence else ""
     return Table(
-        ["", "simulated", "lower", "upper", "exact, without them" if settings else "exact"],
+        [
+            "",
+            "simulated",
+            "lower",
+            "upper",
+            "exact, without these settings" if settings else "exact",
+        ],
         rows,
         f"{simulation.simulations:,} simulated beams{settings}. "
         "The limits are 90 % Monte Carlo intervals",

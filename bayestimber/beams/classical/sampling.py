@@ -92,7 +92,7 @@ def _arrivals(
     expected = beam.expected_zones
     if dependence.changes_spacing and beam.zones not in ("poisson", "sections"):
         raise InputError(
-            f"zones={beam.zones!r} settles the spacing; spacing_cv and spacing_correlation "
+            f"zones={beam.zones!r} already sets the spacing; spacing_cv and spacing_correlation "
             "need 'poisson' or 'sections'"
         )
     if expected == 0:

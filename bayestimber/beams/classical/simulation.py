@@ -24,11 +24,11 @@ class SimulatedCapacity:
 
     @property
     def never_fails(self) -> float:
-        """The share of the beams that had nothing to break at."""
+        """The share of the beams that had nothing in them that could fail."""
         return float(np.isinf(self.capacities).mean())
 
     def cdf(self, stress: ArrayLike) -> Any:
-        """Return the share that fails at each stress. See `cdf_interval` for what 0 means."""
+        """Return the share that fails at each stress. If it is 0, `cdf_interval` gives a bound."""
         return self._failures(stress) / self.capacities.size
 
     def cdf_interval(self, stress: ArrayLike) -> tuple[Any, Any]:
@@ -74,7 +74,7 @@ def simulate_capacity(
     simulations: int = 200_000,
     seed: int = 1,
 ) -> SimulatedCapacity:
-    """Simulate beams zone by zone. With the defaults, they follow the law ``beam`` exactly.
+    """Simulate beams zone by zone. With the defaults, they follow the distribution ``beam``.
 
     Correlations are between normal scores. Those given here apply to the part of a zone's score
     that the beam's own ``correlation`` leaves.
@@ -88,7 +88,8 @@ def simulate_capacity(
     neighbour_correlation
         Strengths ``k`` zones apart have this correlation to the power ``k``.
     spacing_cv
-        Spacings follow a gamma law with this cv, and mean 1 / intensity. 1 is the exponential.
+        The coefficient of variation of the gaps between zones, which are gamma distributed with
+        mean 1 / intensity. The default of 1 gives a Poisson process.
     spacing_correlation
         The correlation between one spacing and the next.
     simulations

@@ -35,11 +35,13 @@ class Approximation:
     name
         The method, with its order if one was given.
     law, pf
-        None if the method does not apply to these factors; ``warnings`` then says why.
+        The method's distribution and failure probability. Both are None if the method does not
+        apply to these factors, and ``warnings`` then says why.
     ratio
-        ``pf`` over the exact Pf, if that is large enough to be known. Below 1 is unsafe.
+        ``pf`` divided by the exact Pf, if that is at least 1e-12. A ratio below 1 understates
+        the risk.
     pf_error
-        The Monte Carlo error of a random ``pf``.
+        The Monte Carlo error of ``pf``, for the method ``random``.
     """
 
     name: str
@@ -52,7 +54,7 @@ class Approximation:
 
 @dataclass(frozen=True)
 class ProductComparison:
-    """The exact law of a product, and every method's row, the exact one first."""
+    """The exact distribution of a product, and a row for each method, the exact one first."""
 
     stress: float
     exact: Product
@@ -79,12 +81,21 @@ def compare_products(
     methods
         Methods of `product`. A series may name its order, as in ``"gram-charlier:4"``.
     simulations, classes, seed
-        For the random products.
+        The options of the method ``random``, as for `product`.
 
     Returns
     -------
     ProductComparison
         The ``exact`` product, and ``rows`` with the Pf of each method.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> from scipy import stats
+    >>> factors = [stats.norm(1, 0.16), stats.uniform(0.60, 0.14)]
+    >>> comparison = bt.classical.compare_products(factors, 0.35, ["lognormal"])
+    >>> [(row.name, round(row.ratio, 2)) for row in comparison.rows]
+    [('exact', 1.0), ('lognormal', 0.05)]
     """
     stress = checked_positive(stress, "the working stress")
     laws = named_laws(factors)
@@ -118,9 +129,9 @@ def _row(name: str, law: Product, exact: Product, stress: float) -> Approximatio
     pf, exact_pf = float(law.cdf(stress)), float(exact.cdf(stress))
     warnings, error = list(law.warnings), None
     if not 0 <= pf <= 1:
-        warnings.append(f"its Pf of {pf:.3g} is no probability")
+        warnings.append(f"its Pf of {pf:.3g} is not between 0 and 1")
     if law is exact and pf < LEAST_PF:
-        warnings.append(f"Pf is below {LEAST_PF:g}, where the convolution loses its accuracy")
+        warnings.append(f"Pf is below {LEAST_PF:g}, which is too small to be computed accurately")
     if isinstance(law, RandomProduct):
         error = float(law.pf_error(stress))
         if (failures := round(pf * law.simulations)) < LEAST_FAILURES:

@@ -23,14 +23,14 @@ class Curve(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Product:
-    """The law of a product of factors. Its methods take numbers or arrays, like SciPy's.
+    """The distribution of a product of factors. Like SciPy's, its methods take arrays too.
 
     Attributes
     ----------
     method
-        How it was found.
+        The name of the method that gave it.
     warnings
-        Reasons to doubt it, such as a series with a negative density.
+        Its known faults, such as a series with a negative density.
     """
 
     method: str
@@ -58,11 +58,11 @@ class Product:
         return np.asarray(self._curve.ppf(p))[()]
 
     def mean(self) -> float:
-        """Return the mean of this method's law."""
+        """Return the mean of this distribution."""
         return self._mean
 
     def std(self) -> float:
-        """Return the standard deviation of this method's law."""
+        """Return the standard deviation of this distribution."""
         return self._sd
 
     def working_stress(self, target_pf: float) -> float:
@@ -77,20 +77,20 @@ class Product:
         if stress <= 0:
             raise InputError(
                 f"no working stress reaches a Pf of {target_pf:g}: the product is below zero with "
-                f"probability {self.cdf(0):.3g}. Laws of positive values, such as the lognormal, "
-                "have no such floor"
+                f"probability {self.cdf(0):.3g}. Give the factors distributions that are always "
+                "positive, such as the lognormal"
             )
         return stress
 
 
 @dataclass(frozen=True, eq=False)
 class RandomProduct(Product):
-    """The law of ``simulations`` random products."""
+    """The distribution of ``simulations`` random products."""
 
     simulations: int
 
     def pf_error(self, x: ArrayLike) -> Any:
-        """Return the Monte Carlo error of ``cdf(x)``; one draw's worth where none is below x."""
+        """Return the Monte Carlo error of ``cdf(x)``, or about 1 / n if no product is below x."""
         p = np.clip(self.cdf(x), 1 / self.simulations, 1 - 1 / self.simulations)
         return np.sqrt(p * (1 - p) / self.simulations)
 

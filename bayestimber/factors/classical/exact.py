@@ -60,7 +60,7 @@ def tabulate_law(law: FrozenLaw, tolerance: float = TOLERANCE) -> Table:
     def function(x: Floats) -> Floats:
         cdf = law.cdf(x)
         if np.any(abs(cdf - 0.5) > 0.501):
-            raise InputError(f"the CDF of the law {family_name(law)} is not between 0 and 1")
+            raise InputError(f"the CDF of {family_name(law)} is not between 0 and 1")
         return log_odds(cdf, law.sf(x))
 
     with np.errstate(all="ignore"):
@@ -76,7 +76,7 @@ def tabulate_law(law: FrozenLaw, tolerance: float = TOLERANCE) -> Table:
                     raise ConvergenceError("a factor's tail is too heavy to tabulate")
             ends.append(bound if np.isfinite(bound) else end)
         if ends[1] - ends[0] < 1e-11 * abs(ends[1]):
-            raise InputError(f"a factor of {ends[1]:g} has next to no scatter; give it as a number")
+            raise InputError(f"a factor of {ends[1]:g} has almost no scatter; give it as a number")
         start = np.array([ends[0], *inner, ends[1]])
         # Some of SciPy's CDFs come from a root search or cancel at an edge, and are less smooth.
         for noise in (1e-15, 3e-14):

@@ -35,7 +35,7 @@ def plot_product_tail(result: ProductComparison, ax: "Axes | None" = None) -> "A
 
 
 def plot_product_errors(result: ProductComparison, ax: "Axes | None" = None) -> "Axes":
-    """Plot each method's Pf over the exact one. Below 1 it is unsafe, and below 0 absurd.
+    """Plot each method's Pf divided by the exact one. A ratio below 1 understates the risk.
 
     Parameters
     ----------

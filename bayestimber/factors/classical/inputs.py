@@ -17,12 +17,12 @@ type Factors = Mapping[str, FrozenLaw] | Iterable[FrozenLaw]
 def named_laws(factors: Factors) -> dict[str, FrozenLaw]:
     """Return each factor's law by name. A number becomes a law with that one value."""
     if not isinstance(factors, Iterable):
-        raise InputError("give the factors as a list of laws, or as a mapping of names to laws")
+        raise InputError("give the factors as a list, or as a mapping of names to distributions")
     if not isinstance(factors, Mapping):
         factors = {f"factor {i}": law for i, law in enumerate(factors, start=1)}
     laws = {name: _checked(name, law) for name, law in factors.items()}
     if all(is_discrete(law) for law in laws.values()):
-        raise InputError("a product needs at least one factor with a continuous law")
+        raise InputError("a product needs at least one factor with a continuous distribution")
     return laws
 
 
@@ -58,13 +58,15 @@ def _checked(name: str, law: FrozenLaw) -> FrozenLaw:
     check_frozen(law, name)
     if not all(hasattr(law, m) for m in ("ppf", "sf", "stats")):
         raise InputError(
-            f"{name}: a factor is a number or a frozen SciPy law such as "
+            f"{name}: a factor must be a number or a frozen SciPy distribution such as "
             f"scipy.stats.norm(1, 0.16), not {type(law).__name__}"
         )
     with np.errstate(all="ignore"):
         median = law.ppf(0.5)
     if np.ndim(median):
-        raise InputError(f"{name}: a factor is one law, but its parameters are arrays")
+        raise InputError(
+            f"{name}: a factor must be one distribution, but its parameters are arrays"
+        )
     if not np.isfinite(median):
-        raise InputError(f"{name}: its parameters are impossible; a sd or scale must be positive")
+        raise InputError(f"{name}: its parameters are impossible; an sd or scale must be positive")
     return law

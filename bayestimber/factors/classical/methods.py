@@ -45,16 +45,16 @@ def product(
     Parameters
     ----------
     factors
-        Frozen SciPy laws, combined loads or numbers, in a list or by name.
+        Frozen SciPy distributions, combined loads or numbers, as a list or a mapping from names.
     method
         ``"exact"``
             Numerical convolution. Probabilities from 1e-9 up have a relative error below 1e-3.
             Below 1e-12 they lose accuracy, and under about 1e-18 they come out as 0.
-            Mass below zero is kept.
+            A factor may be negative, and no distribution is truncated at zero.
         ``"random"``
-            Random products; the result also has ``pf_error(x)``.
+            Simulation. The result also has ``pf_error(x)``.
         ``"gram-charlier"``, ``"edgeworth"``
-            A normal law with corrections. They are not clipped, so the CDF can be negative.
+            A normal distribution with a series of corrections. Its CDF can be negative.
         ``"wood-series"``
             All the terms that Wood lists: degrees up to 9, from cumulants up to the sixth.
         ``"pearson"``
@@ -62,7 +62,7 @@ def product(
         ``"pearson-chain"``
             Wood's chain of Pearson curves, for normal and uniform factors.
         ``"normal"``, ``"lognormal"``
-            That law with the product's mean and sd.
+            That distribution, with the product's mean and sd.
     order
         For Gram-Charlier, the highest Hermite degree (default 3, Wood's "two terms"). For
         Edgeworth, the number of corrections (default 2, which uses skewness and kurtosis).
@@ -71,7 +71,7 @@ def product(
     classes
         Round each factor to this many values before drawing. Wood used 39.
     seed
-        Fixes the random products.
+        The seed of the simulation.
 
     Returns
     -------
@@ -80,15 +80,19 @@ def product(
 
     Examples
     --------
+    >>> import bayestimber as bt
     >>> from scipy import stats
-    >>> round(float(product([stats.uniform(), stats.uniform()]).cdf(0.5)), 4)
-    0.8466
+    >>> strength = bt.classical.product([stats.norm(1, 0.16), stats.uniform(0.60, 0.14)])
+    >>> print(f"{strength.cdf(0.35):.4f}, {strength.working_stress(1e-3):.3f}")
+    0.0018, 0.332
     """
     check_choice(method, "method", PRODUCT_METHODS)
     if order is not None and method not in ("gram-charlier", "edgeworth"):
-        raise InputError(f"order is for the methods gram-charlier and edgeworth, not {method}")
+        raise InputError(
+            f"order applies only to the methods gram-charlier and edgeworth, not {method}"
+        )
     if (simulations is not None or classes is not None) and method != "random":
-        raise InputError(f"simulations and classes are for the method random, not {method}")
+        raise InputError(f"simulations and classes apply only to the method random, not {method}")
     laws = named_laws(factors)
     match method:
         case "exact":

@@ -80,7 +80,8 @@ def run(spec: Spec, context: Context) -> FactorProduct:
     if below_zero > max(0.1 * pf, LEAST_PF):
         warnings.append(
             f"The product is negative with probability {below_zero:.3g}, which is "
-            f"{below_zero / pf:.0%} of Pf. That part comes from laws that allow negative values."
+            f"{below_zero / pf:.0%} of Pf. That part comes from distributions that allow "
+            "negative values."
         )
     return FactorProduct(
         stress=spec.stress,

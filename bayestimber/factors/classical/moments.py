@@ -37,7 +37,7 @@ def product_moments(factors: Factors, order: int = 4) -> Moments:
     factors
         As for `product`.
     order
-        That of the highest cumulant.
+        The order of the highest cumulant.
 
     Returns
     -------
@@ -79,6 +79,14 @@ def variance_shares(factors: Factors) -> dict[str, float]:
     Returns
     -------
     dict of float
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> from scipy import stats
+    >>> factors = {"wood": stats.norm(1, 0.2), "load": stats.norm(1, 0.1)}
+    >>> print(f"{bt.classical.variance_shares(factors)['wood']:.2f}")
+    0.80
     """
     terms = {}
     for name, law in named_laws(factors).items():
@@ -130,7 +138,7 @@ def _central_moments(name: str, law: FrozenLaw, order: int) -> tuple[float, list
         if has_moment(law, r) and variance > 0:
             standard = 1.0 if r == 2 else _standard_moment(law, mean, math.sqrt(variance), r)
         if not math.isfinite(standard * variance):
-            raise InputError(f"{name}: its law has no finite moment of order {r}")
+            raise InputError(f"{name}: its distribution has no finite moment of order {r}")
         central.append(standard * variance ** (r / 2))
     return mean, central
 

@@ -74,7 +74,7 @@ class FactorProduct(Outcome):
         blocks: list[Block] = [
             Paragraph(
                 f"At a working stress of {number(self.stress, 4)} the exact failure probability "
-                f"is {exact_pf(self.pf)}. The product has a mean of {number(mean, 4)}, a sd of "
+                f"is {exact_pf(self.pf)}. The product has a mean of {number(mean, 4)}, an sd of "
                 f"{number(sd, 4)} and a skewness of {number(skewness)}."
             ),
             _factors(self),
@@ -87,7 +87,7 @@ class FactorProduct(Outcome):
             blocks.append(_published(self))
         blocks += map(Caveat, self.warnings)
         tail = "The lower tail by each method. A curve stops where its Pf is no longer positive."
-        errors = "Each method's error in the tail. Below 1 it understates the risk."
+        errors = "Each method's Pf divided by the exact one. A ratio below 1 understates the risk."
         blocks.append(Figure(self.curves.draw_tail, tail, (7.2, 4.0)))
         blocks.append(Figure(self.curves.draw_errors, errors, (7.2, 4.0)))
         return Document(self.title, blocks)
@@ -105,7 +105,9 @@ def _factors(found: FactorProduct) -> Table:
     ]
     if found.constant != 1:
         rows.append(["constant", "fixed", number(found.constant), "0", "0.0 %"])
-    return Table(["Factor", "Law", "Mean", "sd", "Share of variance"], rows, "The factors", 2)
+    return Table(
+        ["Factor", "Distribution", "Mean", "sd", "Share of variance"], rows, "The factors", 2
+    )
 
 
 def _stresses(found: FactorProduct) -> Table:
@@ -119,8 +121,13 @@ def _stresses(found: FactorProduct) -> Table:
         ]
         for row in found.stresses
     ]
-    header = ["Working stress", "Pf", "β", "Median safety factor", "90 % of pieces"]
-    return Table(header, rows, "The true safety factor, product / working stress", 0)
+    header = ["Working stress", "Pf", "β", "Median safety factor", "Range for 90 % of pieces"]
+    return Table(
+        header,
+        rows,
+        "The failure probability (Pf) and the true safety factor (product / stress)",
+        0,
+    )
 
 
 def _methods(found: FactorProduct) -> Table:
@@ -131,9 +138,9 @@ def _methods(found: FactorProduct) -> Table:
             pf = f"{probability(row.pf)} ± {number(row.pf_error, 2)}"
         quantiles = [number(value, 4) for value in row.quantiles.values()]
         rows.append([row.method, pf, number(row.ratio), *quantiles])
-    levels = [f"{100 * float(p):g} % point" for p in found.methods[0].quantiles]
+    levels = [f"{100 * float(p):g} % quantile" for p in found.methods[0].quantiles]
     caption = f"The methods compared, at a working stress of {number(found.stress, 4)}"
-    return Table(["Method", "Pf", "/ exact", *levels], rows, caption, emphasized_rows=[0])
+    return Table(["Method", "Pf", "Pf / exact", *levels], rows, caption, emphasized_rows=[0])
 
 
 def _targets(found: FactorProduct) -> Table:
@@ -142,7 +149,7 @@ def _targets(found: FactorProduct) -> Table:
         for row in found.targets.itertuples()
     ]
     header = ["Target Pf", "Working stress", "Mean / working stress"]
-    return Table(header, rows, "The working stress for a target, by the exact method", 0)
+    return Table(header, rows, "The working stress that meets each target, by the exact method", 0)
 
 
 def _published(found: FactorProduct) -> Table:
@@ -154,5 +161,5 @@ def _published(found: FactorProduct) -> Table:
         if row.published_range is not None:
             ours = interval(*row.range, digits=2)
             rows.append([f"Range of safety factors at {stress}", row.published_range, ours])
-    caption = "Beside the published figures. Our range holds 99.8 % of pieces."
-    return Table(["Quantity", "Published", "Ours"], rows, caption)
+    caption = "Published and computed figures. The computed range holds 99.8 % of pieces"
+    return Table(["Quantity", "Published", "Computed"], rows, caption)

@@ -177,7 +177,7 @@ def test_quantiles_invert_the_cdf_in_any_unit(shape, location, unit, log_p, load
         ({"zones": "fixed", "span": 4.2}, "not a whole number"),
         ({"zones": "at-least-one", "intensity": 0}, "positive intensity"),
         ({"zones": "regular", "intensity": lambda x: x}, "constant intensity"),
-        ({"zones": "fixed", "zone_fraction": 0.2}, "mixed model"),
+        ({"zones": "fixed", "zone_fraction": 0.2}, "zone_fraction can be used only"),
         ({"correlation": -0.1}, "correlation must be"),
         ({"clear_wood": 70}, "frozen SciPy"),
         ({"clear_wood": stats.weibull_min(-1)}, "valid parameters"),

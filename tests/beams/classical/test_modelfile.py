@@ -58,7 +58,7 @@ def test_every_variant_renders(tmp_path, zones):
         ({"load": '"wind"'}, "unknown loading"),
         ({"load": None}, "either load"),
         ({"load": None, "moment": "{positions = [0, 3], values = [0, 1]}"}, "rise from 0 to"),
-        ({"jcss": "{mean = 40}"}, "settles intensity, zone_strength"),
+        ({"jcss": "{mean = 40}"}, "already sets intensity, zone_strength"),
     ],
 )
 def test_bad_files(tmp_path, changes, message):
@@ -76,7 +76,7 @@ def test_the_span_figure_draws_the_percentiles(reference):
 def test_the_simulated_beam_breaks_where_stress_meets_strength():
     beam = beam_capacity(stats.weibull_min(4, 10, 45), load="midspan")
     lines = {line.get_label(): line for line in plot_simulated_beam(beam, Figure().gca()).lines}
-    ((x, strength),) = lines["breaks here"].get_xydata()
+    ((x, strength),) = lines["fails here"].get_xydata()
     assert strength == pytest.approx(
         lines["stress at failure"].get_ydata().max() * min(x, 4 - x) / 2
     )

@@ -121,7 +121,7 @@ def test_sections_under_several_peaks_are_bounded_from_above():
         (lambda beam: simulate_capacity(beam, simulations=0), "number of beams"),
         (lambda beam: simulate_capacity(beam, seed=-1), "seed"),
         (lambda beam: simulate_capacity(beam, correlation_length=-1), "correlation_length"),
-        (lambda beam: simulate_capacity(beam, spacing_cv=0.5), "settles the spacing"),
+        (lambda beam: simulate_capacity(beam, spacing_cv=0.5), "already sets the spacing"),
         (lambda _: simulate_capacity(ZONES), "result of beam_capacity"),
         (lambda _: jcss_beam_capacity(5800), "in MPa"),
         (lambda _: jcss_beam_capacity(40, span=4000), "in metres"),

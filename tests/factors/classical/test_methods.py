@@ -112,7 +112,7 @@ def test_comparison_explains_what_it_cannot_give():
     rows = {row.name: row for row in compare_products(factors, 0.25, simulations=500).rows}
     assert rows["pearson-chain"].pf is None
     assert "normal and uniform" in rows["pearson-chain"].warnings[0]
-    assert "no probability" in rows["gram-charlier"].warnings[-1]
+    assert "is not between 0 and 1" in rows["gram-charlier"].warnings[-1]
     assert "only 0 of 500" in rows["random"].warnings[0]
     assert "below 1e-12" in compare_products(factors, 0.01, []).rows[0].warnings[0]
 
@@ -215,7 +215,7 @@ def test_variance_shares_of_lognormals_are_those_of_the_log_variance():
     ("factors", "options", "cause"),
     [
         ([], {}, "at least one"),
-        (stats.norm(1, 1), {}, "list of laws"),
+        (stats.norm(1, 1), {}, "as a list"),
         ({"size": stats.norm(1, -0.1)}, {}, "size.*sd or scale"),
         ([stats.norm([1, 2], 1)], {}, "arrays"),
         ([stats.gamma], {}, "frozen"),
@@ -224,7 +224,7 @@ def test_variance_shares_of_lognormals_are_those_of_the_log_variance():
         ([stats.norm(1, 1e-15)], {}, "as a number"),
         ([0, stats.norm(1, 1)], {}, "not 0"),
         (WOOD, {"method": "fft"}, "unknown method"),
-        (WOOD, {"order": 3}, "order is for"),
+        (WOOD, {"order": 3}, "order applies only"),
         (WOOD, {"simulations": 500}, "simulations and classes"),
         (WOOD, {"method": "edgeworth", "order": 2.5}, "whole number"),
         (WOOD, {"method": "random", "simulations": 0}, "whole number"),

@@ -47,6 +47,11 @@ def name(path):
     return path.relative_to(ROOT).as_posix()
 
 
+def content(fence):
+    """A block's text, less the indent of a list that it stands in."""
+    return re.sub(rf"(?m)^{fence[1]}", "", fence[3])
+
+
 def blocks(text):
     """Each block of code, with the output that is shown for it."""
     found, end = [], 0
@@ -120,7 +125,7 @@ def check_page(page, refresh=False):
             printed = run_python(example, page, vars(module))
         elif example.language == "sh":
             printed = run_shell(example)
-        if example.output and not agrees(textwrap.dedent(example.output[3]), printed):
+        if example.output and not agrees(content(example.output), printed):
             stale.append((example, printed))
     if not refresh:
         assert not stale, "\n".join(
@@ -129,7 +134,7 @@ def check_page(page, refresh=False):
         )
     for example, printed in reversed(stale):
         fence = example.output
-        shown = textwrap.indent(refreshed(textwrap.dedent(fence[3]), printed), fence[1])
+        shown = textwrap.indent(refreshed(content(fence), printed), fence[1])
         text = text[: fence.start(3)] + shown + text[fence.end(3) :]
     if stale:
         page.write_text(text, "utf-8")
@@ -215,6 +220,12 @@ def test_a_wrong_page_is_refused(text, reason):
     Path("page.md").write_text(text)
     with pytest.raises(AssertionError, match=reason):
         check_page(Path("page.md"))
+
+
+@pytest.mark.usefixtures("_new_reader")
+def test_output_keeps_its_own_indent():
+    Path("page.md").write_text("```python\nprint('  1')\n```\n\n```text\n  1\n```")
+    check_page(Path("page.md"))
 
 
 @pytest.mark.usefixtures("_new_reader")

@@ -31,6 +31,7 @@ def _say_once(text: str) -> None:
 @lru_cache(maxsize=32)
 def _compile(program: Program, cached: bool) -> Callable[..., Any]:
     _say_once("Compiling for NUTS. This is slow once: later runs reuse the compiled code.")
+    program = program.differentiable()
     point = pt.vector("point", shape=(program.dimension,))
     prior, likelihood, *_ = program.graph(point)
     density = rewrite_pregrad(prior + likelihood)

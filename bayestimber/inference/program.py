@@ -11,7 +11,8 @@ import pytensor.tensor as pt
 from pytensor.graph import ancestors, vectorize_graph
 
 from bayestimber._types import Floats
-from bayestimber.models.evaluator import Evaluator
+from bayestimber.inference.threads import over_blocks
+from bayestimber.models.evaluator import Evaluator, for_numpy_only
 from bayestimber.models.family import Define, Inputs
 from bayestimber.models.graphs import substituted
 from bayestimber.models.priors import Priors, Tensor
@@ -70,6 +71,7 @@ class Program:
     """The log prior, log likelihood and named variables as functions of one flat vector."""
 
     def __init__(self, define: Define, priors: Priors, inputs: Inputs) -> None:
+        self._source = define, priors, inputs
         self.data = {
             name: pt.tensor(name, dtype=np.asarray(value).dtype.name, shape=(None,) * value.ndim)
             for name, value in inputs.items()
@@ -98,6 +100,10 @@ class Program:
         # Transforms keep every parameter valid, so no check is lost.
         self._outputs = substituted(outputs, natural)
         self.dimension = sum(value.type.shape[0] if value.ndim else 1 for value in self._values)
+
+    def differentiable(self) -> "Program":
+        """Return the same program in PyTensor's own operations, which NUTS can compile."""
+        return Program(*self._source)
 
     def graph(self, point: Tensor) -> list[Tensor]:
         """Return the outputs for a vector, or for a matrix with a vector in each row."""
@@ -144,7 +150,8 @@ class Target:
         if (program := _programs.get(key)) is None:
             if len(_programs) >= _MOST_PROGRAMS:
                 _programs.clear()
-            program = _programs[key] = Program(define, priors, inputs)
+            with for_numpy_only():
+                program = _programs[key] = Program(define, priors, inputs)
         self.program = program
         self.dimension = program.dimension
         self.data = [np.asarray(inputs[name], data.dtype) for name, data in program.data.items()]
@@ -155,9 +162,12 @@ class Target:
         """Return the log prior and the log likelihood at each row of ``points``."""
         step = max(1, _BLOCK // self.size)
         prior, likelihood = np.empty(len(points)), np.empty(len(points))
-        for first in range(0, len(points), step):
+
+        def evaluate(first: int) -> None:
             rows = slice(first, first + step)
             prior[rows], likelihood[rows] = self._densities(points[rows])
+
+        over_blocks(evaluate, range(0, len(points), step))
         return prior, likelihood
 
     def __call__(self, points: Floats) -> Floats:

@@ -128,6 +128,7 @@ def _solve_quantile(law: StrengthLaw, p: Floats) -> Floats:
     target = np.log(-np.log1p(-p))
     log_x = log_of(law.rough_ppf(p))
     low, high = np.full_like(log_x, -np.inf), np.full_like(log_x, np.inf)
+    found, sought = np.empty_like(log_x), np.ones(log_x.shape, bool)
     reach = 0.5
     for iteration in range(200):
         x = np.exp(log_x)
@@ -137,9 +138,12 @@ def _solve_quantile(law: StrengthLaw, p: Floats) -> Floats:
             height = np.where(log_cdf < -30, log_cdf, np.log(-log_sf))
             step = (target - height) / np.exp(law.logpdf(x) + log_x - log_sf - height)
         low, high = np.where(height < target, log_x, low), np.where(height < target, high, log_x)
-        settled = np.abs(step) < 1e-7
-        if np.all(settled | (high - low < 1e-10) | (np.abs(log_x) >= 700)):
-            return np.exp(log_x + np.where(settled, step, 0.0))
+        # The error that is left after this step is about its square.
+        settled = np.abs(step) < 1e-6
+        done = settled | (high - low < 1e-10) | (np.abs(log_x) >= 700)
+        found[sought] = np.exp(log_x + np.where(settled, step, 0.0)).ravel()
+        if done.all():
+            return found[()]
         outward = np.where(height < target, reach, -reach)
         newton = log_x + np.clip(np.where(np.isfinite(step), step, outward), -reach, reach)
         # On a plateau it crawls, and only a bold step finds the other side.
@@ -151,4 +155,8 @@ def _solve_quantile(law: StrengthLaw, p: Floats) -> Floats:
         with np.errstate(invalid="ignore"):
             log_x = np.clip(np.where(bisect, (low + high) / 2, newton), -700, 700)
         reach *= 1.5
-    raise ConvergenceError("a quantile of the strength law did not converge")
+        if not p.ndim and done.ndim == 1 and done.sum() > 200:
+            left = np.flatnonzero(~done)
+            sought[sought] = ~done
+            law, log_x, low, high = law.take(left), log_x[left], low[left], high[left]
+    raise ConvergenceError("a quantile of the strength distribution did not converge")

@@ -31,7 +31,10 @@ def log_complement(log_p: ArrayLike) -> Floats:
         return xp.log(-xp.expm1(xp.minimum(log_p, -1e-150)))
     log_p = np.minimum(log_p, 0.0)
     with np.errstate(divide="ignore"):
-        return np.where(log_p > -0.7, np.log(-np.expm1(log_p)), np.log1p(-np.exp(log_p)))
+        from_small = np.log1p(-np.exp(log_p))
+        if not (large := log_p > -0.7).any():
+            return from_small
+        return np.where(large, np.log(-np.expm1(log_p)), from_small)
 
 
 def log_difference(log_larger: Floats, log_smaller: Floats) -> Floats:
@@ -59,12 +62,20 @@ def log_normal_density(z: Floats) -> Floats:
     return -0.5 * xp.square(z) - LOG_ROOT_TWO_PI
 
 
+@xp.kernel
 def log_normal_between(lower: Any, upper: Any) -> Floats:
     """Return the log probability that a standard normal variable lies between two limits."""
     # Mirror into the lower tail, where the CDF keeps its precision.
-    mirrored = xp.greater(lower, -upper)
-    near, far = xp.where(mirrored, -lower, upper), xp.where(mirrored, -upper, lower)
-    return log_difference(xp.log_ndtr(near), xp.log_ndtr(far))
+    if xp.is_symbolic(lower, upper):
+        mirrored = xp.greater(lower, -upper)
+        near, far = xp.where(mirrored, -lower, upper), xp.where(mirrored, -upper, lower)
+        return log_difference(xp.log_ndtr(near), xp.log_ndtr(far))
+    near, far = np.minimum(upper, -lower), np.minimum(lower, -upper)
+    result = np.asarray(log_of(special.ndtr(near) - special.ndtr(far)))
+    # Logs take twice the time, and only a probability next to 0 or 1 needs them.
+    if (extreme := (near < -35) | (near > 4)).any():
+        result[extreme] = log_difference(*special.log_ndtr([near[extreme], far[extreme]]))
+    return result
 
 
 def beta_from_log_pf(log_pf: ArrayLike) -> Floats:

@@ -7,6 +7,8 @@ of zero is `IMPOSSIBLE`, and probabilities stop just short of 0 and 1.
 import math
 import sys
 from collections.abc import Callable
+from contextvars import ContextVar
+from functools import wraps
 from typing import Any
 
 import numpy as np
@@ -14,10 +16,16 @@ from scipy import special
 
 IMPOSSIBLE = -1e30
 
+# While it is set, this makes one node of a graph from an array function and its arguments.
+node_maker: ContextVar[Callable[..., Any] | None] = ContextVar("node_maker", default=None)
+
 
 def is_symbolic(*values: Any) -> bool:
     """Tell whether any value is a PyTensor variable."""
-    return any(hasattr(value, "owner") for value in values)
+    for value in values:  # noqa: SIM110 (a generator would double the time, in every call)
+        if hasattr(value, "owner"):
+            return True
+    return False
 
 
 def _pt() -> Any:
@@ -32,6 +40,21 @@ def _either(numeric: Callable[..., Any], symbolic: Callable[..., Any] | None = N
         return (symbolic or getattr(_pt(), numeric.__name__))(*values)
 
     return function
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Let an elementwise function be one node in a graph that only NumPy will run.
+
+    Its safeguards for the gradient would cost such a graph as much as the function does.
+    """
+
+    @wraps(function)
+    def call(*values: Any) -> Any:
+        if is_symbolic(*values) and (make := node_maker.get()):
+            return make(function, *values)
+        return function(*values)
+
+    return call
 
 
 def _where(condition: Any, *branches: Any) -> Any:
@@ -56,8 +79,8 @@ greater = _either(np.greater)
 absolute = _either(np.abs, abs)
 subtract = _either(np.subtract, lambda first, second: first - second)
 where = _either(np.where, _where)
-logaddexp = _either(np.logaddexp, _logaddexp)
-log_ndtr = _either(special.log_ndtr, _log_ndtr)
+logaddexp = kernel(_either(np.logaddexp, _logaddexp))
+log_ndtr = kernel(_either(special.log_ndtr, _log_ndtr))
 ndtri_exp = _either(special.ndtri_exp, lambda log_p: _pt().ndtri_exp(clip(log_p, -1e5, -1e-300)))
 
 

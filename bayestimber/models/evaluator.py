@@ -4,26 +4,29 @@ Over thousands of draws at once these are as fast as compiled loops, and there i
 compile or cache.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial, reduce
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
+import pytensor.scalar as ps
+import pytensor.tensor as pt
 from pytensor.graph.basic import Apply, Constant
 from pytensor.graph.traversal import toposort
-from pytensor.tensor.elemwise import Elemwise
+from pytensor.tensor.elemwise import DimShuffle, Elemwise
+from pytensor.tensor.math import Sum
 from scipy import special
 
+from bayestimber.laws import xp
 from bayestimber.laws.logspace import log_complement
 from bayestimber.models.priors import Tensor
 
 type Step = tuple[Callable[..., Any], list[int], int]
 
-# Scalar operations for which PyTensor names no array function, or one of two arguments only.
+# Scalar operations for which PyTensor names no array function.
 _ARRAY_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "Add": lambda first, *rest: sum(rest, first),
-    "Mul": lambda first, *rest: (
-        np.multiply(first, _ARRAY_FUNCTIONS["Mul"](*rest)) if rest else first
-    ),
     "Cast": lambda x: x,
     "Clip": np.clip,
     "Identity": lambda x: x,
@@ -33,35 +36,77 @@ _ARRAY_FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
+class _Kernel(ps.ScalarOp):
+    """An elementwise array function, which has no gradient and cannot be compiled."""
+
+    __props__ = ("function",)
+
+    def __init__(self, function: Callable[..., Any], nin: int) -> None:
+        self.function, self.nin = function, nin
+
+    def resolve_dtypes(self, input_dtypes: Sequence[Any]) -> tuple[tuple[str, ...], ...]:
+        return ("float64",) * self.nin, ("float64",)
+
+    def impl(self, *values: Any) -> Any:
+        return self.function(*values)
+
+
+@contextmanager
+def for_numpy_only() -> Iterator[None]:
+    """Make each `xp.kernel` one node, in the graphs that are built meanwhile."""
+
+    def node(function: Callable[..., Any], *values: Any) -> Tensor:
+        return Elemwise(_Kernel(function, len(values)))(*map(pt.as_tensor, values))
+
+    token = xp.node_maker.set(node)
+    try:
+        yield
+    finally:
+        xp.node_maker.reset(token)
+
+
 def _array_function(node: Apply) -> Callable[..., Any] | None:
     scalar_op = node.op.scalar_op
+    if isinstance(scalar_op, _Kernel):
+        return scalar_op.function
     function = _ARRAY_FUNCTIONS.get(type(scalar_op).__name__)
     if function is None and (spec := getattr(scalar_op, "nfunc_spec", None)):
         module, _, name = spec[0].rpartition(".")
         function = getattr(special if module else np, name)
-    if function is None:
-        return None
-    dtype = node.outputs[0].dtype
-    if all(variable.dtype in (dtype, "bool") for variable in node.inputs) or dtype == "bool":
+    if not isinstance(function, np.ufunc):
         return function
-    # NumPy would take the log of a small integer in half precision.
-    return lambda *arrays: function(*(np.asarray(array, dtype) for array in arrays))
+    if len(node.inputs) != function.nin:
+        return lambda *arrays: reduce(function, arrays)
+    # Draws are the first axis and the long one, and NumPy is quickest along memory.
+    return partial(function, order="F") if node.outputs[0].ndim > 1 else function
 
 
 def _function(node: Apply) -> Callable[..., Any]:
-    if isinstance(node.op, Elemwise) and (function := _array_function(node)):
-        return function
+    op, dtype = node.op, getattr(node.outputs[0], "dtype", None)
+    if isinstance(op, Elemwise) and (function := _array_function(node)):
+        if all(variable.dtype in (dtype, "bool") for variable in node.inputs) or dtype == "bool":
+            return function
+        # NumPy would take the log of a small integer in half precision.
+        return lambda *arrays: function(*[np.asarray(array, dtype) for array in arrays])
+    if isinstance(op, Sum):
+        return partial(np.add.reduce, axis=op.axis, dtype=dtype)
+    if (
+        isinstance(op, DimShuffle)
+        and op.input_ndim > 0
+        and list(op.shuffle) == [*range(op.input_ndim)]
+    ):
+        return itemgetter(tuple(None if axis == "x" else slice(None) for axis in op.new_order))
 
     def perform(*arrays: Any) -> Any:
         storage = [[None]]
-        node.op.perform(node, [np.asarray(array) for array in arrays], storage)
+        op.perform(node, [np.asarray(array) for array in arrays], storage)
         return storage[0][0]
 
     return perform
 
 
 class Evaluator:
-    """A graph as a list of array operations, split into those on data alone and the rest.
+    """A graph as a list of array operations: on constants, on data alone, and the rest.
 
     The graph must have been through `graphs.substituted`.
     """
@@ -69,37 +114,43 @@ class Evaluator:
     def __init__(self, points: Tensor, data: Sequence[Tensor], outputs: Sequence[Tensor]) -> None:
         slots = {variable: slot for slot, variable in enumerate([points, *data])}
         nodes = list(toposort(outputs, blockers=slots))
-        self._constants: dict[int, Any] = {}
+        constants: dict[int, Any] = {}
         self._fixed: list[Step] = []
-        self._varying: list[Step] = []
+        steps: list[Step] = []
         varying = {0}
 
         def slot_of(variable: Tensor) -> int:
             slot = slots.setdefault(variable, len(slots))
             if isinstance(variable, Constant):
-                self._constants[slot] = variable.data
+                constants[slot] = variable.data
             return slot
 
         for node in nodes:
-            (output,) = node.outputs
-            step = (_function(node), [slot_of(v) for v in node.inputs], slot_of(output))
-            if varying.intersection(step[1]):
-                varying.add(step[2])
-            (self._varying if step[2] in varying else self._fixed).append(step)
+            (variable,) = node.outputs
+            function, arguments = _function(node), [slot_of(v) for v in node.inputs]
+            output = slot_of(variable)
+            if varying.intersection(arguments):
+                varying.add(output)
+                steps.append((function, arguments, output))
+            elif all(slot in constants for slot in arguments):
+                with np.errstate(all="ignore"):
+                    constants[output] = function(*[constants[slot] for slot in arguments])
+            else:
+                self._fixed.append((function, arguments, output))
         self._outputs = [slot_of(output) for output in outputs]
-        self._slots = len(slots)
+        self._known = [constants.get(slot) for slot in range(len(data) + 1, len(slots))]
         self.operations = [node.op for node in nodes]
 
-        last_use = {slot: k for k, step in enumerate(self._varying) for slot in step[1]}
-        self._released: list[list[int]] = [[] for _ in self._varying]
-        for slot in last_use.keys() - set(self._outputs):
-            self._released[last_use[slot]].append(slot)
+        # An array that is freed at once leaves its memory to the next, still in the cache.
+        last_use = {slot: k for k, step in enumerate(steps) for slot in step[1]}
+        released: list[list[int]] = [[] for _ in steps]
+        for slot in (last_use.keys() & varying) - set(self._outputs):
+            released[last_use[slot]].append(slot)
+        self._varying = [(*step, slots) for step, slots in zip(steps, released, strict=True)]
 
     def bind(self, data: Sequence[Any]) -> Callable[[Any], list[Any]]:
         """Do the work that depends on the data alone, and return a function of the points."""
-        prepared = [None, *data] + [None] * (self._slots - len(data) - 1)
-        for slot, value in self._constants.items():
-            prepared[slot] = value
+        prepared = [None, *data, *self._known]
         with np.errstate(all="ignore"):
             for function, arguments, output in self._fixed:
                 prepared[output] = function(*[prepared[slot] for slot in arguments])
@@ -107,9 +158,7 @@ class Evaluator:
         def evaluate(points: Any) -> list[Any]:
             values = [points, *prepared[1:]]
             with np.errstate(all="ignore"):
-                for (function, arguments, output), released in zip(
-                    self._varying, self._released, strict=True
-                ):
+                for function, arguments, output, released in self._varying:
                     values[output] = function(*[values[slot] for slot in arguments])
                     for slot in released:
                         values[slot] = None

@@ -21,7 +21,6 @@ from scipy import special, stats
 import bayestimber as bt
 from bayestimber.data.arrays import sample_from_arrays
 from bayestimber.inference import gradient
-from bayestimber.inference.importance import smooth
 from bayestimber.inference.laplace import Mode
 from bayestimber.inference.nuts import run_nuts
 from bayestimber.inference.program import Target
@@ -53,21 +52,6 @@ def test_every_imported_library_is_declared():
     assert not {m for m in outside if not declared & set(map(normalized, owners.get(m, [m])))}
 
 
-def test_arviz_smooths_the_weights_and_not_their_inverses():
-    """inference/importance.py."""
-    log_weights = np.log(stats.pareto(2).ppf((np.arange(4000) + 0.5) / 4000))
-    smoothed, k = smooth(log_weights)
-    assert k == pytest.approx(1 / 2, abs=0.05)
-    np.testing.assert_allclose(smoothed, special.log_softmax(log_weights), atol=0.1)
-
-
-def test_arviz_leaves_equal_weights_equal():
-    """inference/importance.py."""
-    smoothed, k = smooth(np.zeros(1000))
-    np.testing.assert_allclose(np.exp(smoothed), 1e-3)
-    assert k < 0.7
-
-
 def test_scipy_keeps_censored_values_where_we_read_them():
     """data/scipy_censored.py."""
     data = stats.CensoredData([31], left=[20], right=[50], interval=[[35, 40]])
@@ -94,7 +78,7 @@ def test_workers_can_be_started_as_the_local_pool_starts_them():
 
 
 def test_pytensor_names_the_array_function_of_each_operation():
-    """inference/evaluator.py."""
+    """models/evaluator.py."""
     x = pt.vector("x")
     outputs = [
         pt.erfc(x) + pt.gammaln(x) + x,

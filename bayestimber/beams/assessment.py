@@ -19,7 +19,7 @@ from bayestimber.inference import fitting
 from bayestimber.inference.doubts import FEWEST_BREAKS
 from bayestimber.inference.engine import Sampling
 from bayestimber.inference.estimate import Estimate
-from bayestimber.inference.importance import PARETO_K_LIMIT
+from bayestimber.inference.pareto import PARETO_K_LIMIT
 from bayestimber.inference.predictive import exposure
 from bayestimber.inference.score import leave_one_out, scored_outcome
 from bayestimber.laws.base import StrengthLaw

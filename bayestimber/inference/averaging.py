@@ -22,7 +22,8 @@ NOTABLE_WEIGHT = 0.05
 
 _REPLICATES = 2000
 _LEAST_WEIGHTED_PERCENT = 20.0
-_FULL_FIT = "strong pieces can bias it, so its tail fits stand in"
+_FULL_FIT = "strong pieces can bias it, so its censored fits are used instead"
+_TOO_PLAIN = "real lumber has a more bent tail, or more stray weak pieces"
 
 
 def pseudo_bma(scores: Sequence[PointwiseScore]) -> Floats:
@@ -62,7 +63,7 @@ def exclusions(
             if fit.percent == 100:
                 reasons[fit.name] = _FULL_FIT
             elif fit.percent < _LEAST_WEIGHTED_PERCENT:
-                reasons[fit.name] = "too few breaks to improve the average"
+                reasons[fit.name] = "it uses too few failures to improve the average"
     return reasons
 
 
@@ -71,7 +72,7 @@ def outranked(eligible: Sequence[ModelFit]) -> dict[str, str]:
     bent = [fit for fit in eligible if fit.family == "bent-weibull"]
     leading = [fit for fit in bent if fit.percent < 100] or bent
     return {
-        fit.name: _FULL_FIT if fit in bent else "real lumber bends more, or has more strays"
+        fit.name: _FULL_FIT if fit in bent else _TOO_PLAIN
         for fit in eligible
         if leading and fit not in leading
     }

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from bayestimber._types import FrozenLaw
 from bayestimber.data.sample import Sample
@@ -44,7 +45,7 @@ def distribution_free_bound(sample: Sample, load: float | FrozenLaw, factor: flo
         divergence = special.rel_entr(mean, pf) + special.rel_entr(1 - mean, 1 - pf)
         return n * divergence + math.log(1 - CONFIDENCE)
 
-    upper = optimize.brentq(excess, mean, most) if mean < most and excess(most) > 0 else 1.0
+    upper = scipy.optimize.brentq(excess, mean, most) if mean < most and excess(most) > 0 else 1.0
     return Bound(float(upper), failures, n)
 
 

@@ -98,6 +98,17 @@ def compare(fits: Iterable[Fit], percent: float = SCORE_PERCENT) -> pd.DataFrame
         Each model's leave-one-out tail score ``elpd`` with its ``se``, its ``difference`` from
         the best with its ``difference_se``, and its ``weight`` in the recommendation. The best
         score comes first.
+
+    Examples
+    --------
+    A lognormal distribution misses the weak tail of **simulated** Weibull strengths.
+
+    >>> import numpy as np
+    >>> import bayestimber as bt
+    >>> strengths = 50 * np.random.default_rng(1).weibull(4, 400)
+    >>> table = bt.compare([bt.fit(strengths, name) for name in ("lognormal", "weibull@20")])
+    >>> list(table.index)
+    ['weibull@20', 'lognormal']
     """
     given = list(fits.values() if isinstance(fits, Mapping) else fits)
     if not given or not 0 < percent <= 100:
@@ -112,7 +123,7 @@ def compare(fits: Iterable[Fit], percent: float = SCORE_PERCENT) -> pd.DataFrame
     if not all(_same_pieces(single[0].sample, fit.sample) for fit in single):
         raise InputError(
             "these fits are of different data, or of data censored differently, and cannot be "
-            "ranked; fit the same pieces, with a tail model such as weibull@20 to censor them"
+            "ranked; fit the same pieces, with a censored model such as weibull@20 to censor them"
         )
     if len({fit.name for fit in single}) < len(single):
         raise InputError("compare needs fits of different models")

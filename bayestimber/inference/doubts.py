@@ -32,7 +32,8 @@ def cut_doubts(fitted: Sample, percent: float) -> list[str]:
     if not fitted.bracketed.any() or kept < percent + _RAISED_CUT:
         return []
     return [
-        f"the cut cannot split a break's interval, so the tail fit keeps {kept:.0f} % as breaks"
+        "the cut cannot split an interval in which a piece failed, so the censored fit keeps "
+        f"{kept:.0f} % of the pieces as failures"
     ]
 
 
@@ -57,9 +58,9 @@ def data_doubts(sample: Sample, law: StrengthLaw, posterior: Posterior, alone: b
     if alone and (reason := why_no_maximum(sample)):
         return [f"the prior decides the shape: the likelihood has no finite maximum ({reason})"]
     if alone and sample.n_broken < FEWEST_BREAKS:
-        return [f"only {sample.n_broken} pieces broke, so the prior has a large say in the shape"]
+        return [f"only {sample.n_broken} pieces failed, so the shape depends much on the prior"]
     some = slice(None, None, max(1, posterior.log_prior.size // _INFLUENCE_DRAWS))
-    low, high = np.log(law.take(some).ppf(np.array([[0.05], [0.25]])))
+    low, high = np.log([law.take(some).ppf(p) for p in (0.05, 0.25)])
     with np.errstate(divide="ignore"):
         quantities = {"5th percentile": low, "spread of the lower tail": np.log(high - low)}
     return [

@@ -2,17 +2,20 @@
 
 import zlib
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache, partial
 
 import numpy as np
 
 from bayestimber._checks import check_choice, checked_seed, checked_whole
 from bayestimber._types import Booleans, Floats
 from bayestimber.errors import ConvergenceError, InputError
-from bayestimber.inference.importance import importance_sample
-from bayestimber.inference.laplace import LogDensity, Mode, find_modes
+from bayestimber.inference.importance import importance_sample, reweighted
+from bayestimber.inference.laplace import LogDensity, Mode, find_mode, find_modes
 from bayestimber.inference.nuts import CHAINS, R_HAT_LIMIT, chain_diagnostics, run_nuts
 from bayestimber.inference.program import Target
+from bayestimber.inference.threads import over_blocks
 from bayestimber.models.family import Define, Inputs
 from bayestimber.models.priors import Priors
 
@@ -121,19 +124,26 @@ def sample_posterior(
     starts[0] = 0
     if second_start:
         starts = np.vstack([starts, [second_start.get(name, 0.0) for name in exact.program.free]])
-    resampled = None
-    for detail in _DETAILS:
+
+    @cache
+    def condensed(detail: int | None) -> Target:
         target = exact if detail is None else Target(define, priors, inputs(detail))
-        if target.size == exact.size:
-            target = exact
+        return exact if target.size == exact.size else target
+
+    def guarded(target: Target, mode: Mode) -> LogDensity:
+        return _without_spikes(target, exact, mode) if second_start else target
+
+    if rugged:
+        starts = _climbed(condensed(_DETAILS[0]), exact, starts)
+    resampled = None
+    for step, target in enumerate(map(condensed, _DETAILS), 1):
         if not (modes := _faithful_modes(target, exact, starts, rng)):
             continue
         # The density is now close to the exact one, so more detail moves the modes little.
         starts = np.array([mode.point for mode in modes])
         if sampling.sampler == "auto" and target.dimension <= _MOST_IMPORTANCE_DIMENSIONS:
-            density = _without_spikes(target, exact, modes[0]) if second_start else target
             resampled = importance_sample(
-                density, modes, sampling.draws, rng, resampled, not hopeless
+                guarded(target, modes[0]), modes, sampling.draws, rng, resampled, not hopeless
             )
             if hopeless and not resampled:
                 raise ConvergenceError(hopeless)
@@ -142,8 +152,14 @@ def sample_posterior(
         else:
             chains = run_nuts(target, modes, sampling.draws, rng)
             points, diverging = chains.points, chains.diverging
-        if _agree(target, exact, points[:: sampling.draws // 24], 1):
+        probes = points[:: sampling.draws // 24]
+        if _agree(target, exact, probes, 1):
             break
+        if resampled and _agree(target, exact, probes, 10):
+            finer = next(t for t in map(condensed, _DETAILS[step:]) if _agree(t, exact, probes, 1))
+            if corrected := reweighted(resampled, guarded(finer, modes[0]), rng):
+                resampled, points = corrected, corrected.points
+                break
     log_prior, variables, log_priors = target.variables(points)
     draws = {name: variables[name] for name in parameters if name in variables}
     if not all(np.isfinite(values).all() for values in draws.values()):
@@ -156,15 +172,38 @@ def sample_posterior(
     return Posterior(draws, log_prior, checks, diverging, free, log_priors)
 
 
+def _is_genuine(exact: Target, mode: Mode) -> bool:
+    # A mixture can put a spike on one condensed point, which stands for many pieces.
+    return bool(exact(mode.point[None])[0] > mode.height - 10 - 0.01 * abs(mode.height))
+
+
+def _climbed(coarse: Target, exact: Target, starts: Floats) -> Floats:
+    """Move the starts to the modes of a coarse density, where the long climb is cheap.
+
+    A start that runs into a spike stays where it was.
+    """
+
+    def climb(start: Floats) -> Mode | None:
+        with suppress(ConvergenceError):
+            if _is_genuine(exact, mode := find_mode(coarse, start)):
+                return mode
+        return None
+
+    reached = over_blocks(climb, list(starts)) if coarse.size > 100 else [*map(climb, starts)]
+    modes: list[Mode] = []
+    for mode in sorted(filter(None, reached), key=lambda mode: -mode.log_mass):
+        is_new = all(known.distance(mode.point) > 1 for known in modes)
+        if not modes or (is_new and mode.log_mass > modes[0].log_mass - 25):
+            modes.append(mode)
+    stuck = [start for start, mode in zip(starts, reached, strict=True) if mode is None]
+    return np.array([mode.point for mode in modes] + stuck)
+
+
 def _faithful_modes(
     target: Target, exact: Target, starts: Floats, rng: np.random.Generator
 ) -> list[Mode]:
     """Return the modes, or none if the condensed data are too coarse around them."""
-
-    def genuine(mode: Mode) -> bool:
-        # A mixture can put a spike on one condensed point, which stands for many pieces.
-        return bool(exact(mode.point[None])[0] > mode.height - 10 - 0.01 * abs(mode.height))
-
+    genuine = bool if target is exact else partial(_is_genuine, exact)
     # One start shows most such failures, at a fraction of the cost.
     for count in sorted({1, len(starts)}):
         if not (modes := find_modes(target, starts[:count], genuine)):
@@ -183,12 +222,13 @@ def _without_spikes(target: Target, exact: Target, mode: Mode) -> LogDensity:
     """
     if target is exact:
         return target
-    offset = mode.height - exact(mode.point[None])[0]
+    height = target(mode.point[None])[0]
+    offset = height - exact(mode.point[None])[0]
 
     def density(points: Floats) -> Floats:
         heights = target(points)
         far = np.linalg.norm(np.linalg.solve(mode.root, (points - mode.point).T), axis=0) > 5
-        if (suspect := far & (heights > mode.height - 20)).any():
+        if (suspect := far & (heights > height - 20)).any():
             heights[suspect] = exact(points[suspect]) + offset
         return heights
 
@@ -199,9 +239,9 @@ def _agree(target: Target, exact: Target, points: Floats, slack: float) -> bool:
     if target is exact:
         return True
     heights = target(points)
-    points = points[heights > heights.max() - 30]
+    likely = heights > heights.max() - 30
     with np.errstate(invalid="ignore"):
-        return bool(np.std(target(points) - exact(points)) < slack * _CONDENSING_TOLERANCE)
+        return bool(np.std(heights[likely] - exact(points[likely])) < slack * _CONDENSING_TOLERANCE)
 
 
 def _judge_chains(draws: Mapping[str, Floats], diverging: Booleans | None) -> Diagnostics:

@@ -46,7 +46,8 @@ class Probability(Estimate):
         values = np.ravel(draws)
         # The squares of a tiny Pf would underflow.
         unit = values.max() or 1.0
-        means = [batch.mean() / unit for batch in np.array_split(values, _BATCHES)]
+        edges = np.arange(_BATCHES + 1) * values.size // _BATCHES
+        means = np.add.reduceat(values / unit, edges[:-1]) / np.diff(edges).clip(1)
         return replace(super().of(values), mcse=float(unit * np.std(means, ddof=1) / _BATCHES**0.5))
 
 

@@ -32,7 +32,7 @@ from bayestimber.models.priors import Priors
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fit(ABC):
-    """A strength law at every posterior draw: of one model, an average, beams or factors.
+    """The posterior of a strength distribution: of one model, an average, beams or factors.
 
     `bayestimber.fit`, `Result.fit`, `fit_beams` and `fit_factors` each return one.
 
@@ -41,7 +41,7 @@ class Fit(ABC):
     name
         The model, such as ``"weibull@20"``.
     warnings
-        Reasons to doubt the fit.
+        The reasons to distrust the fit.
     """
 
     name: str
@@ -98,7 +98,7 @@ class Fit(ABC):
     def with_log_likelihood(self) -> xr.DataTree:
         """Return `idata` with the pointwise log likelihood and the log prior.
 
-        It suits ``az.loo`` and ``az.psense_summary``. A tail fit's likelihood is of its censored
+        It suits ``az.loo`` and ``az.psense_summary``. A censored fit's likelihood is of another
         outcome, so rank fits with `bayestimber.compare`, never with ``az.compare``.
         """
         raise self._only_of_parts("with_log_likelihood()")
@@ -248,6 +248,6 @@ class ModelFit(Fit):
     def _heading(self) -> str:
         sample = self.fitted_sample
         return (
-            f"{self.name}: {sample.n_broken:,} breaks, {sample.n_censored:,} censored; "
+            f"{self.name}: {sample.n_broken:,} failures, {sample.n_censored:,} censored; "
             f"ESS {self.diagnostics.ess:,.0f}"
         )

@@ -51,7 +51,8 @@ def fit(
     values
         Strengths, in any unit; a `scipy.stats.CensoredData`; or a group of a data set.
     model
-        A family, with an optional percentage for a tail fit: ``"weibull@20"``.
+        A family. With a percentage, as in ``"weibull@20"``, the fit is censored: it uses the
+        strengths of the weakest 20 %, and counts the other pieces only as stronger.
     censored
         True where a piece survived its stress.
     seed
@@ -63,14 +64,14 @@ def fit(
         The grade's limits, as percentiles of the mill run, for ``pseudo-truncated``. The default
         is 40 to 80.
     upper
-        For a piece that broke somewhere between its value and this. A value of 0 is then left
+        For a piece that failed somewhere between its value and this. A value of 0 is then left
         censoring.
     count
         How many pieces each value stands for.
     truncated_at
         The proof stress that the pieces had survived before they entered the sample.
     rounded_to
-        The step to which breaking stresses were rounded; they are then fitted as intervals.
+        The step to which strengths were rounded; they are then fitted as intervals.
     sampler
         ``"auto"`` uses importance sampling, and NUTS where that fails its checks; or ``"nuts"``.
     draws
@@ -83,6 +84,20 @@ def fit(
     -------
     Fit
         The posterior. Read its ``warnings``.
+
+    Examples
+    --------
+    Fit the weakest 20 % of 400 **simulated** strengths, whose true 5th percentile is 23.8.
+
+    >>> import numpy as np
+    >>> import bayestimber as bt
+    >>> strengths = 50 * np.random.default_rng(1).weibull(4, 400)
+    >>> fit = bt.fit(strengths, "weibull@20")
+    >>> lower, upper = fit.quantile(0.05).quantile([0.05, 0.95]).values
+    >>> bool(lower < 23.8 < upper)
+    True
+    >>> fit.failure_probability(12.0).dims
+    ('chain', 'draw')
     """
     name = parse_model(model)
     if name.family.joint:
@@ -98,7 +113,7 @@ def fit(
     elif censored is not None or any(detail is not None for detail in details.values()):
         raise InputError("a group of a data set already holds its censoring and counts")
     if window is not None and name.family.grade is None:
-        raise InputError(f"{name} has no use for a window")
+        raise InputError(f"{name} does not take a window")
     check_priors(priors or {}, [name])
     grading = Grading(window=None if window is None else checked_window(window))
     sampling = Sampling(seed, sampler, draws, _own_stream(values))
@@ -122,7 +137,7 @@ def pose(model: ModelName, samples: Sequence[Sample], gradings: Sequence[Grading
     breaks = sum(sample.n_broken for sample in fitted)
     if model.is_tail_fit and breaks < FEWEST_BREAKS and not model.family.raises_cut:
         raise InputError(
-            f"{model} would rest on {breaks} breaks, and a tail fit needs {FEWEST_BREAKS}"
+            f"{model} would rest on {breaks} failures, and a censored fit needs {FEWEST_BREAKS}"
         )
     return Problem(fitted, tuple(gradings), tuple(samples))
 

@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from arviz_stats.base import array_stats
 
 from bayestimber._types import Floats, Integers
 from bayestimber.inference.laplace import LogDensity, Mode
+from bayestimber.inference.pareto import PARETO_K_LIMIT, smooth
 from bayestimber.inference.proposal import Proposal, around_modes, learn
 from bayestimber.laws.logspace import log_sum
 
-PARETO_K_LIMIT = 0.7
 _ROUNDS = 14
+_LEAST_ESS = 0.4
+# A correction that multiplies no weight by more than e leaves their tail, and Pareto k, as it was.
+_LARGEST_CORRECTION = 1.0
 _MOST_POINTS_PER_DRAW = 30
 
 
@@ -21,23 +23,12 @@ class Resampled:
     """Equally weighted draws. ``ess`` counts a repeated point once, as it deserves."""
 
     points: Floats
+    # The log weight that each had before it was chosen.
+    log_weights: Floats
     ess: float
     pareto_k: float
     proposal: Proposal
     rounds: int
-
-
-def smooth(log_weights: Floats) -> tuple[Floats, float]:
-    """Return normalized Pareto-smoothed log weights, and the Pareto k of their tail."""
-    try:
-        with np.errstate(all="ignore"):
-            # ArviZ takes log likelihoods, and negates them. It does not promise that, so its
-            # version is bounded and a test holds it to it.
-            smoothed, k = array_stats.psislw(-log_weights)
-    except ValueError:
-        # The largest weights are all equal, so there is no tail to smooth.
-        return log_weights - log_sum(log_weights), 0.0
-    return smoothed, float(k) if np.isfinite(k) else np.inf
 
 
 def _weights(log_weights: Floats) -> Floats:
@@ -59,6 +50,23 @@ def _tempered(log_weights: Floats, least: float) -> Floats:
 def _systematic(weights: Floats, size: int, rng: np.random.Generator) -> Integers:
     cumulative = np.cumsum(weights)
     return np.searchsorted(cumulative, (np.arange(size) + rng.random()) / size * cumulative[-1])
+
+
+def reweighted(
+    sample: Resampled, log_density: LogDensity, rng: np.random.Generator
+) -> Resampled | None:
+    """Turn a sample into one of nearly the same density, or return None if it is not that near."""
+    draws = len(sample.points)
+    first = np.flatnonzero(np.r_[True, np.diff(sample.points, axis=0).any(axis=1)])
+    points = sample.points[first]
+    log_weights = log_density(points) - sample.proposal.log_density(points)
+    change = log_weights - sample.log_weights[first]
+    if not change.max() < np.median(change) + _LARGEST_CORRECTION:
+        return None
+    chosen = _systematic(np.diff(first, append=draws) * _weights(change), draws, rng)
+    if (ess := _effective(np.bincount(chosen) / draws)) <= _LEAST_ESS * draws:
+        return None
+    return replace(sample, points=points[chosen], log_weights=log_weights[chosen], ess=ess)
 
 
 def importance_sample(
@@ -104,8 +112,8 @@ def importance_sample(
             # Repeats stay side by side, so that ArviZ's ESS sees them too.
             chosen = _systematic(np.exp(smoothed), draws, rng)
             ess = _effective(np.bincount(chosen) / draws)
-            if k < PARETO_K_LIMIT and ess > 0.4 * draws:
-                return Resampled(points[chosen], ess, k, proposal, step)
+            if k < PARETO_K_LIMIT and ess > _LEAST_ESS * draws:
+                return Resampled(points[chosen], log_weights[chosen], ess, k, proposal, step)
 
         weights = _tempered(log_weights, 15 * dimension)
         history = [*history[-2:], (points, weights, _effective(_weights(log_weights)))]

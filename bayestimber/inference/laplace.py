@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from bayestimber._types import Floats
+from bayestimber._types import Floats, Integers
 from bayestimber.errors import ConvergenceError
 
 type LogDensity = Callable[[Floats], Floats]
@@ -31,23 +31,30 @@ class Mode:
         """The log of the probability near the mode, up to a constant."""
         return self.height + float(np.linalg.slogdet(self.root)[1])
 
+    def distance(self, point: Floats) -> float:
+        """Return how many standard deviations away a point lies."""
+        return float(np.linalg.norm(np.linalg.solve(self.root, point - self.point)))
+
+
+@cache
+def _pairs(dimension: int) -> tuple[Integers, ...]:
+    return np.triu_indices(dimension, 1)
+
 
 @cache
 def _stencil(dimension: int) -> Floats:
     axes = np.eye(dimension)
-    rows, columns = np.triu_indices(dimension, 1)
-    offsets = np.concatenate([axes, axes[rows] + axes[columns]])
-    return np.concatenate([np.zeros((1, dimension)), offsets, -offsets]) * _DIFFERENCE
+    rows, columns = _pairs(dimension)
+    offsets = [np.zeros((1, dimension)), axes, -axes, axes[rows] + axes[columns]]
+    return np.concatenate(offsets) * _DIFFERENCE
 
 
 def _derivatives(values: Floats, dimension: int) -> tuple[Floats, Floats]:
-    forward, backward = np.split(values[1:] - values[0], 2)
-    bends = (forward + backward) / _DIFFERENCE**2
-    hessian = np.diag(bends[:dimension])
-    rows, columns = np.triu_indices(dimension, 1)
-    mixed = (bends[dimension:] - bends[rows] - bends[columns]) / 2
-    hessian[rows, columns] = hessian[columns, rows] = mixed
-    return (forward - backward)[:dimension] / (2 * _DIFFERENCE), hessian
+    forward, backward, both = np.split(values[1:] - values[0], [dimension, 2 * dimension])
+    hessian = np.diag(forward + backward)
+    rows, columns = _pairs(dimension)
+    hessian[rows, columns] = hessian[columns, rows] = both - forward[rows] - forward[columns]
+    return (forward - backward) / (2 * _DIFFERENCE), hessian / _DIFFERENCE**2
 
 
 def find_mode(log_density: LogDensity, start: Floats) -> Mode:
@@ -89,8 +96,7 @@ def find_modes(
     modes = [find_mode(log_density, starts[0])]
     for start in starts[1:][log_density(starts[1:]) > -_ABSURD]:
         mode = find_mode(log_density, start)
-        distances = [np.linalg.norm(np.linalg.solve(m.root, mode.point - m.point)) for m in modes]
-        if min(distances) > 1:
+        if all(known.distance(mode.point) > 1 for known in modes):
             modes.append(mode)
     modes = sorted(filter(genuine, modes), key=lambda mode: -mode.log_mass)
     return [mode for mode in modes if mode.log_mass > modes[0].log_mass - 12]

@@ -61,6 +61,9 @@ def _strays(fit: ModelFit, law: BentWeibull, places: Mapping[int, str]) -> tuple
     weakest = weakest[~sample.survived[weakest]]
     # A piece in an interval is judged at its upper end, where it is least likely a stray.
     some = law.take(slice(None, None, max(1, np.size(law.bend) // _DRAWS)))
+    # A glance with a tenth of the draws rules out most.
+    glance = some.take(slice(None, None, 10)).stray_probability(sample.upper[weakest, None])
+    weakest = weakest[glance.mean(axis=1) > PROBABLY / 5]
     chances = some.stray_probability(sample.upper[weakest, None]).mean(axis=1)
     return tuple(
         Stray(places.get(k, f"value {k + 1} of the grade"), float(sample.upper[k]), chance)

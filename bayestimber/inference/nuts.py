@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from arviz_stats.base import array_stats
 
 from bayestimber._types import Booleans, Floats
 from bayestimber.errors import ConvergenceError
@@ -26,6 +25,8 @@ class Chains:
 
 def chain_diagnostics(values: Floats) -> tuple[float, float]:
     """Return the least bulk ESS and the largest R-hat of a variable's draws."""
+    from arviz_stats.base import array_stats
+
     chains = np.moveaxis(values.reshape(CHAINS, len(values) // CHAINS, -1), -1, 0)
     with np.errstate(all="ignore"):
         return float(np.min(array_stats.ess(chains))), float(np.max(array_stats.rhat(chains)))

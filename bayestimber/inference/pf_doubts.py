@@ -52,10 +52,14 @@ def prior_words(factor: float | None, pieces: int | None, subject: str) -> list[
     """Put the prior's say in words, if it decides."""
     if factor is None or pieces is None:
         return []
+    if factor < DECISIVE:
+        why = "it is far smaller than so few pieces can show"
+    else:
+        fold = f"{factor:.{0 if factor > 9.5 else 1}f}"
+        why = f"an optimistic and a pessimistic prior differ {fold}-fold in Pf"
     return [
-        f"the prior decides {subject} (a more hopeful and a more wary prior differ "
-        f"{factor:.{0 if factor > 9.5 else 1}f}-fold in Pf); about {pieces:,} pieces, each "
-        "loaded at least that far, would settle it"
+        f"the prior decides {subject} ({why}); about {pieces:,} pieces, each loaded at least that "
+        "far, would settle it"
     ]
 
 

@@ -9,21 +9,24 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from bayestimber._types import Floats, Integers
 from bayestimber.data.likelihood import log_likelihood
 from bayestimber.data.sample import Sample
 from bayestimber.data.tail import censor, tail_cut
 from bayestimber.inference.fit import ModelFit
-from bayestimber.inference.importance import PARETO_K_LIMIT, smooth
-from bayestimber.laws.logspace import log_sum
+from bayestimber.inference.pareto import PARETO_K_LIMIT, smooth
+from bayestimber.inference.threads import over_blocks
+from bayestimber.laws.base import StrengthLaw
+from bayestimber.laws.logspace import log_mean, log_sum
+from bayestimber.laws.mill_run import MillRunGrade
 
 SCORE_PERCENT = 10.0
 
 _DRAWS = 2000
 _KNOTS = 18
 _BLOCK = 100
+_THINNING = 8
 # Smoothing changes only the largest weights, and is pointless while they are this modest.
 _HARMLESS_WEIGHT = 8.0
 
@@ -95,15 +98,18 @@ def pointwise_score(fit: ModelFit, outcome: Sample) -> PointwiseScore:
     with_moe = np.isfinite(own.moe) & (grade is not None and grade.has_stiffness)
     plain = ~own.bracketed & ~outcome.bracketed & ~with_moe & (own.truncation == own.truncation[0])
 
+    alike = (own.lower == outcome.lower) & (own.upper == outcome.upper) & ~with_moe
+    alike &= grade is None or not grade.yield_observed
+
+    def score_block(rows: Integers) -> tuple[Floats, Floats]:
+        as_fitted = log_likelihood(law, own.select(rows), grade)
+        scored = as_fitted if alike[rows].all() else log_likelihood(law, outcome.select(rows))
+        return leave_one_out(as_fitted, scored)
+
     def evaluate(rows: Integers) -> tuple[Floats, Floats]:
-        blocks = [
-            leave_one_out(
-                log_likelihood(law, own.select(block), grade),
-                log_likelihood(law, outcome.select(block)),
-            )
-            for block in np.array_split(rows, -(-rows.size // _BLOCK))
-        ]
-        return np.concatenate([b[0] for b in blocks]), np.concatenate([b[1] for b in blocks])
+        blocks = over_blocks(score_block, np.array_split(rows, -(-rows.size // _BLOCK)))
+        scores, k = map(np.concatenate, zip(*blocks, strict=True))
+        return scores, k
 
     values, pareto_k = np.empty(stress.size), np.zeros(stress.size)
     for rows in _smooth_runs(own, outcome, np.flatnonzero(plain)):
@@ -116,14 +122,44 @@ def pointwise_score(fit: ModelFit, outcome: Sample) -> PointwiseScore:
         if chosen.size == distinct.size or not np.isfinite(at_knots).all():
             values[rows] = at_knots[nearest]
         else:
-            values[rows] = CubicSpline(np.log(distinct[chosen]), at_knots)(np.log(stress[rows]))
+            values[rows] = _cubic(np.log(distinct[chosen]), at_knots, np.log(stress[rows]))
     if (rows := np.flatnonzero(~plain)).size:
         columns = [own.lower, own.upper, outcome.lower, outcome.upper, own.truncation]
         keys = np.column_stack([*columns, np.where(with_moe, own.moe, 0)])[rows]
         _, first, position = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        values[rows], pareto_k[rows] = (part[position] for part in evaluate(rows[first]))
+        distinct = rows[first]
+        scores, k = np.full(distinct.size, np.nan), np.zeros(distinct.size)
+        if (strong := outcome.survived[distinct]).sum() > _BLOCK:
+            chosen = distinct[strong]
+            scores[strong] = _score_survivors(
+                law, grade, own.select(chosen), outcome.select(chosen)
+            )
+        if (left := np.isnan(scores)).any():
+            scores[left], k[left] = evaluate(distinct[left])
+        values[rows], pareto_k[rows] = scores[position], k[position]
     unreliable = own.count[(pareto_k > PARETO_K_LIMIT) & ~outcome.survived].sum()
     return PointwiseScore(values, own.count, int(unreliable))
+
+
+def _score_survivors(
+    law: StrengthLaw, grade: MillRunGrade | None, own: Sample, outcome: Sample
+) -> Floats:
+    """Score many pieces that outlast the cut, but give NaN for those that sway the fit.
+
+    Leaving such a piece out hardly moves the survival at the cut, so a few draws show how far.
+    """
+    few = slice(None, None, _THINNING)
+    thinned = law.take(few), grade and grade.take(few)
+
+    def score_block(rows: Integers) -> Floats:
+        scored = log_likelihood(law, outcome.select(rows))
+        log_weights = -np.maximum(log_likelihood(thinned[0], own.select(rows), thinned[1]), -1e300)
+        log_weights -= log_mean(log_weights, axis=1)[:, None]
+        shift = log_mean(log_weights + scored[:, few], axis=1) - log_mean(scored[:, few], axis=1)
+        return np.where(log_weights.max(axis=1) < 0.5, log_mean(scored, axis=1) + shift, np.nan)
+
+    rows = np.arange(own.count.size)
+    return np.concatenate(over_blocks(score_block, np.array_split(rows, rows.size // _BLOCK)))
 
 
 def _smooth_runs(own: Sample, outcome: Sample, rows: Integers) -> Iterator[Integers]:
@@ -140,3 +176,15 @@ def _knots(distinct: Floats) -> Integers:
     targets = np.interp(-np.cos(np.linspace(0, np.pi, _KNOTS)), [-1, 1], inner[[0, -1]])
     spaced = 3 + np.searchsorted(inner, targets).clip(0, inner.size - 1)
     return np.unique(np.concatenate([[0, 1, 2], spaced, distinct.size - np.array([1, 2, 3])]))
+
+
+def _cubic(knots: Floats, heights: Floats, at: Floats) -> Floats:
+    """Interpolate by the cubic through the four nearest knots, without SciPy's slow import."""
+    first = np.clip(np.searchsorted(knots, at) - 2, 0, knots.size - 4)
+    differences = [heights]
+    for order in (1, 2, 3):
+        differences.append(np.diff(differences[-1]) / (knots[order:] - knots[:-order]))
+    result = differences[3][first]
+    for order in (2, 1, 0):
+        result = differences[order][first] + (at - knots[first + order]) * result
+    return result

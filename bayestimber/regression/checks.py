@@ -10,7 +10,7 @@ from bayestimber._fronts import option
 from bayestimber._types import Booleans, Floats
 from bayestimber.data.tables.cells import counted, listing, quote
 from bayestimber.errors import InputError
-from bayestimber.inference.importance import PARETO_K_LIMIT, smooth
+from bayestimber.inference.pareto import PARETO_K_LIMIT, smooth
 from bayestimber.laws.logspace import log_sum
 from bayestimber.regression.design import is_category
 from bayestimber.regression.families import log_likelihood, stresses

@@ -10,9 +10,10 @@ from scipy import stats
 
 from bayestimber._types import Booleans, Floats, FrozenLaw
 from bayestimber.inference.engine import Diagnostics
-from bayestimber.inference.importance import PARETO_K_LIMIT, importance_sample, smooth
+from bayestimber.inference.importance import importance_sample
 from bayestimber.inference.laplace import LogDensity, Mode
 from bayestimber.inference.nuts import CHAINS, R_HAT_LIMIT, chain_diagnostics
+from bayestimber.inference.pareto import PARETO_K_LIMIT, smooth
 from bayestimber.regression.approximation import Normal, Quadratic, find_mode
 from bayestimber.regression.likelihood import Likelihood
 

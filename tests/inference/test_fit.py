@@ -91,7 +91,7 @@ def test_awkward_data_are_sampled(values, survivors, shape, sampler):
     )
     assert fit.diagnostics.converged
     assert fit.law.shape.min() < shape < fit.law.shape.max()
-    assert "pieces broke" in fit.warnings[0]
+    assert "pieces failed" in fit.warnings[0]
 
 
 @pytest.mark.parametrize(

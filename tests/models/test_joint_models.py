@@ -47,7 +47,7 @@ def test_stiffness_informs_the_strength_of_survivors():
     grading, strength, moe = mill_run(600)
     options = {"models": "mill-run", "mill_run": True, "grade_order": ["low", "mid", "top"]}
     without, with_moe = (
-        bt.analyze(sort(grading, [-0.25, 0.84], strength, m, 33), stress=12, draws=1000, **options)
+        bt.analyze(sort(grading, [-0.25, 0.84], strength, m, 33), stress=12, **options)
         for m in (np.nan, moe)
     )
     fits = [result.fit("mid", "mill-run") for result in (without, with_moe)]

@@ -39,6 +39,11 @@ def on_command_line() -> bool:
     return _FRONTS.get()[-1] is Front.COMMAND
 
 
+def run_by_command() -> bool:
+    """Tell whether the process is our command, and not a user's program."""
+    return Front.COMMAND in _FRONTS.get()
+
+
 def option(name: str, value: str | int | None = None) -> str:
     """Spell an option, which is given by its name in Python, and a value if there is one.
 

@@ -21,6 +21,7 @@ from bayestimber.inference.engine import DRAWS, Sampling
 from bayestimber.laws.load_text import parse_load
 from bayestimber.models.bent_weibull import prior_notes
 from bayestimber.models.registry import check_priors, priors_for
+from bayestimber.workers.forked import shared_map
 
 
 def analyze(
@@ -52,8 +53,8 @@ def analyze(
     data
         From `bayestimber.read`, or anything that it reads unaided, such as a DataFrame.
     models
-        Model names. The default is the full Weibull, its tail fits at 40, 20, 10 and 5 %, the
-        pseudo-truncated Weibull, the lognormal, and ``bent-weibull@25``, which is recommended.
+        Model names. The default is the full Weibull, its censored fits at 40, 20, 10 and 5 %,
+        the pseudo-truncated Weibull, the lognormal, and ``bent-weibull@25``, which is recommended.
     stress, divisor
         Pf is at ``stress``, or else at each grade's empirical 5th percentile over ``divisor``
         (default 2.1).
@@ -63,8 +64,9 @@ def analyze(
     strength_factor
         Multiplies strength in Pf, as for load duration.
     mill_run
-        The data are a whole production run, so grade shares are yields. This adds the two
-        mill-run models to the default set.
+        The data are a whole mill run: all that a sawmill produced, before it was sorted. Each
+        grade's share of the pieces then gives its place in the run. This adds the two mill-run
+        models to the default set.
     window
         For each grade, its limits as percentiles of the mill run.
     grade_order
@@ -91,6 +93,19 @@ def analyze(
     -------
     Result
         Print it, or see its ``summary()``.
+
+    Examples
+    --------
+    Compare a full fit with a censored one, in the **simulated** example. In the middle grade the
+    full fit overstates Pf.
+
+    >>> import bayestimber as bt
+    >>> result = bt.analyze(bt.example(), models=["weibull", "weibull@20"])
+    >>> fits = result.group("2-middle").fits
+    >>> fits["weibull"].pf.mean > 2 * fits["weibull@20"].pf.mean
+    True
+    >>> round(result.group("2-middle").stress, 1)
+    14.0
     """
     dataset = data if isinstance(data, Dataset) else read(data)
     samples = dataset.groups
@@ -124,7 +139,9 @@ def analyze(
         progress("Fitting", 0, steps)
 
     def mapper(function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterable[Any]:
-        return executor.map(for_workers(function), tasks) if executor else map(function, tasks)
+        if executor:
+            return executor.map(for_workers(function), tasks)
+        return shared_map(function, tasks)
 
     comparisons = fit_all(samples, by_model, gradings, sampling, mapper, advance)
     notes = (*prior_notes(by_model.values(), material), *gradings.notes)

@@ -47,6 +47,7 @@ from bayestimber.inference.predictive import (
     failures_under_load,
 )
 from bayestimber.models.registry import FAMILIES, ModelName
+from bayestimber.workers.forked import shared_map
 
 CHECK_DIVISORS = (1.25, 1.5, 1.9, 2.1, 2.3)
 
@@ -61,6 +62,11 @@ class _Totals:
     def add(self, model: str, divisor: float | None, draws: Floats, **counts: float) -> None:
         self.draws[model, divisor] = self.draws.get((model, divisor), 0) + draws
         self.counts.update({(model, divisor, name): value for name, value in counts.items()})
+
+    def include(self, other: "_Totals") -> None:
+        for key, draws in other.draws.items():
+            self.add(*key, draws)
+        self.counts.update(other.counts)
 
     def checks(self) -> tuple[tuple[Check, ...], tuple[LoadCheck, ...]]:
         checks, load_checks = [], []
@@ -86,9 +92,14 @@ def assess(
     load = demand.load_for(demand.stress_for(dataset, demand.baseline)) if demand.baseline else None
     factor = demand.strength_factor
     before = (baseline, baseline.log_pf(load, factor)) if baseline and load is not None else None
-    for name in dataset.groups:
-        own = None if name == demand.baseline else before
-        groups.append(_assess_group(name, dataset, comparisons[name], demand, seed, totals, own))
+
+    def alone(name: str) -> tuple[GroupResult, _Totals]:
+        own, sums = None if name == demand.baseline else before, _Totals()
+        return _assess_group(name, dataset, comparisons[name], demand, seed, sums, own), sums
+
+    for group, sums in shared_map(alone, dataset.groups):
+        groups.append(group)
+        totals.include(sums)
         advance()
     advice = f"To compare them, give {option('baseline')} or {option('stress')}."
     return Assessment(tuple(groups), *totals.checks(), "" if demand.is_common else advice)
@@ -181,7 +192,9 @@ def _assess_group(
     leading = max(comparison.weights, key=comparison.weights.__getitem__, default="")
     places, recommended = dataset.places.get(name, {}), None
     if average:
-        recommended = _answer(average, log_pf.get(RECOMMENDED), counts.get(RECOMMENDED))
+        # An average of one model is a copy of it, and would solve for its percentile again.
+        source = average if len(average.fits) > 1 else fits[average.name]
+        recommended = _answer(source, log_pf.get(RECOMMENDED), counts.get(RECOMMENDED))
     result = GroupResult(
         name=name,
         n=sample.n,

@@ -1,0 +1,104 @@
+"""Copies of the running command, which share out its groups with nothing to import first."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+from typing import Any
+
+from bayestimber._fronts import run_by_command
+
+_LEAST_ITEMS_EACH = 3
+_MOST_PROCESSES = 8
+
+
+def shared_map[A, T](function: Callable[[A], T], items: Iterable[A]) -> Iterator[T]:
+    """Return what ``map`` does, from several processes if that is safe and worth while.
+
+    Whatever a copy does not finish in silence is done again here, so that errors, warnings and
+    notes reach the user as they would with no copies.
+    """
+    work = list(items)
+    count = min(len(work) // _LEAST_ITEMS_EACH, _MOST_PROCESSES)
+    # Forking is safe only where we know every thread, and only Linux's libraries allow it.
+    if count > 1 and run_by_command() and sys.platform == "linux":
+        from loky import cpu_count
+
+        if (count := min(count, cpu_count())) > 1:
+            return _from_copies(function, work, count)
+    return map(function, work)
+
+
+def _from_copies[A, T](function: Callable[[A], T], work: list[A], count: int) -> Iterator[T]:
+    context = multiprocessing.get_context("fork")
+    copies: dict[Any, Any] = {}
+    waiting, done = iter(range(len(work))), {}
+    running: dict[Any, int] = {}
+
+    def assign(pipe: Connection) -> None:
+        if (index := next(waiting, None)) is not None:
+            with suppress(OSError):
+                pipe.send(index)
+                running[pipe] = index
+
+    try:
+        # The only other thread draws the progress bar, and a copy never prints.
+        with (
+            suppress(OSError),
+            warnings.catch_warnings(action="ignore", category=DeprecationWarning),
+        ):
+            for _ in range(count):
+                ours, theirs = context.Pipe()
+                copy = context.Process(
+                    target=_serve, args=(function, work, theirs, [ours, *copies])
+                )
+                copy.start()
+                copies[ours] = copy
+                theirs.close()
+                assign(ours)
+        for index, item in enumerate(work):
+            while index in running.values():
+                for pipe in wait(list(running)):
+                    finished = running.pop(pipe)
+                    with suppress(EOFError, OSError):
+                        done[finished] = pipe.recv()  # type: ignore[union-attr]
+                        assign(pipe)  # type: ignore[arg-type]
+            yield found[0] if (found := done.pop(index, None)) else function(item)
+    finally:
+        for pipe, copy in copies.items():
+            copy.kill()
+            copy.join()
+            pipe.close()
+
+
+class _Interrupted(BaseException):
+    """The work has something to tell the user, which only the command itself can."""
+
+
+def _interrupt(*arguments: Any, **options: Any) -> Any:
+    raise _Interrupted
+
+
+def _serve(
+    function: Callable[[Any], Any], work: list[Any], pipe: Connection, others: list[Connection]
+) -> None:
+    try:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        # Then the pipe closes if the command dies, and this copy ends too.
+        for other in others:
+            other.close()
+        warnings.showwarning = _interrupt
+        logging.Logger.handle = _interrupt  # type: ignore[method-assign]
+        while True:
+            item = work[pipe.recv()]
+            try:
+                pipe.send([function(item)])
+            except (Exception, _Interrupted):
+                pipe.send([])
+    finally:
+        os._exit(0)

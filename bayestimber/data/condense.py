@@ -5,8 +5,8 @@ positive and match the data's polynomial moments. ``detail`` 1, 2, 4, ... buys a
 """
 
 import numpy as np
+import scipy
 from numpy.polynomial import chebyshev
-from scipy import linalg, optimize
 
 from bayestimber._types import Floats
 
@@ -87,10 +87,10 @@ def condense_pairs(
 
 
 def _sparse_weights(basis: Floats, weights: Floats) -> Floats:
-    vectors, sizes, _ = linalg.svd(basis, full_matrices=False)
+    vectors, sizes, _ = scipy.linalg.svd(basis, full_matrices=False)
     moments = vectors[:, sizes > 1e-11 * sizes[0]].T
     try:
-        sparse, error = optimize.nnls(moments, moments @ weights)
+        sparse, error = scipy.optimize.nnls(moments, moments @ weights)
     except RuntimeError:
         return weights
     return sparse if error < 1e-7 * np.linalg.norm(weights) else weights

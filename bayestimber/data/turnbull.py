@@ -8,7 +8,7 @@ of its steps is followed by one of the iterative convex minorant algorithm.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import isotonic_regression
+import scipy
 
 from bayestimber._types import Floats, Integers
 from bayestimber.data.sample import Sample
@@ -65,7 +65,9 @@ class _Likelihood:
         starts, stops = self._at_limits(self.count * odds)
         slope = (stops - starts)[1:] + np.diff(self.passed, append=0.0)
         bend = np.add(*self._at_limits(self.count * odds * (1 + odds)))[1:].clip(1e-6)
-        aim = isotonic_regression(np.cumsum(hazard) + slope / bend, weights=bend).x.clip(0)
+        aim = scipy.optimize.isotonic_regression(
+            np.cumsum(hazard) + slope / bend, weights=bend
+        ).x.clip(0)
         step, here = np.diff(aim, prepend=0.0) - hazard, self.log(hazard)
         for size in 0.5 ** np.arange(12):
             if self.log(trial := hazard + size * step) > here:

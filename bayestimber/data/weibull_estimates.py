@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 from bayestimber._types import Booleans, Floats, Integers
 from bayestimber.data.arrays import as_sample
@@ -33,14 +33,14 @@ def _estimate(sample: Sample, shape: float, scale: float) -> WeibullEstimate:
 def why_no_maximum(sample: Sample) -> str | None:
     """Return why the likelihood of a sample has no finite maximum, or None if it has one."""
     if sample.n_broken == 0:
-        return "no piece broke"
+        return "no piece failed"
     if sample.upper.min() >= sample.lower.max():
-        return "one strength would explain every piece, since none outlasted the weakest break"
+        return "one strength would explain every piece, since none outlasted the weakest failure"
     return None
 
 
 def weibull_mle(values: ArrayLike | Sample, censored: ArrayLike | None = None) -> WeibullEstimate:
-    """Fit a two-parameter Weibull law by maximum likelihood.
+    """Fit a two-parameter Weibull distribution by maximum likelihood.
 
     Parameters
     ----------
@@ -58,6 +58,13 @@ def weibull_mle(values: ArrayLike | Sample, censored: ArrayLike | None = None) -
     ------
     InputError
         If the likelihood has no finite maximum.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> estimate = bt.classical.weibull_mle([31, 38, 42, 47, 50, 50], [0, 0, 0, 0, 1, 1])
+    >>> round(estimate.shape, 2), round(estimate.scale, 1)
+    (5.4, 48.5)
     """
     sample = as_sample(values, censored)
     if reason := why_no_maximum(sample):
@@ -72,11 +79,17 @@ def _solve_profile(stress: Floats, broke: Booleans, count: Integers) -> tuple[fl
     logs = np.log(stress / stress.max())
     mean_break = np.average(logs, weights=count * broke)
 
-    def score(log_shape: float) -> float:
-        powers = count * np.exp(np.exp(log_shape) * logs)
-        return float(powers @ logs / powers.sum() - np.exp(-log_shape) - mean_break)
-
-    shape = np.exp(optimize.brentq(score, -10, 60, xtol=1e-12))
+    shape, low, high = -1 / mean_break, 0.0, np.inf
+    for _ in range(200):
+        powers = count * np.exp(shape * logs)
+        mean = powers @ logs / (total := powers.sum())
+        score = mean - 1 / shape - mean_break
+        # The score rises with the shape, so Newton's steps can be kept within a bracket.
+        step = score / (powers @ (logs - mean) ** 2 / total + 1 / shape**2)
+        low, high = (shape, high) if score < 0 else (low, shape)
+        shape = shape - step if low <= shape - step <= high else (low + high) / 2
+        if abs(step) < 1e-9 * shape:
+            break
     return shape, stress.max() * (count @ np.exp(shape * logs) / (count @ broke)) ** (1 / shape)
 
 
@@ -96,7 +109,7 @@ def _maximize(sample: Sample) -> WeibullEstimate:
     def at(point: Floats) -> WeibullEstimate:
         return _estimate(sample, shape * np.exp(point[0]), scale * np.exp(point[1] / shape))
 
-    found = optimize.minimize(
+    found = scipy.optimize.minimize(
         lambda point: -at(point).log_likelihood / sample.n,
         np.zeros(2),
         method="Nelder-Mead",
@@ -119,15 +132,15 @@ def _maximize(sample: Sample) -> WeibullEstimate:
 def weibull_least_squares(
     values: ArrayLike | Sample, censored: ArrayLike | None = None
 ) -> WeibullEstimate:
-    """Fit a line to the breaks on the Weibull plot, with log strength as the response.
+    """Fit a line to the failures on the Weibull plot, with log strength as the response.
 
     Plotting positions are ``(rank - 0.3) / (n + 0.4)``, with Johnson's adjusted ranks where
-    survivors lie among the breaks. Rounded breaks count at their recorded values.
+    survivors lie among the failures. Rounded strengths count as they were recorded.
 
     Parameters
     ----------
     values
-        Strengths, or a sample of breaks and survivors.
+        Strengths, or a sample of failures and survivors.
     censored
         True where a piece survived its stress.
 
@@ -139,10 +152,10 @@ def weibull_least_squares(
     sample = as_sample(values, censored)
     recorded = as_recorded(sample)
     if recorded.bracketed.any() or recorded.truncation.any():
-        raise InputError("least squares needs exact breaking stresses and no truncation")
+        raise InputError("least squares needs exact strengths and no truncation")
     stress, breaks, at_risk = risk_table(recorded)
     if stress.size < 2:
-        raise InputError("least squares needs breaks at two different stresses")
+        raise InputError("least squares needs failures at two different stresses")
     ties = breaks.astype(int)
     # Johnson's ranks are n + 1 times the product-limit estimate with one more piece at risk.
     steps = np.diff(1 - np.cumprod(1 - breaks / (at_risk + 1)), prepend=0.0)

@@ -5,13 +5,14 @@ comparison with the posterior 5th percentile, and are no proof of compliance.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special
 
 from bayestimber._types import Floats
 from bayestimber.data.arrays import as_sample
@@ -90,13 +91,15 @@ class _NotApplicable(Exception):
 def tolerance_factor(n: int) -> float:
     """Return K such that mean − K·sd of n normal values is the 5 %/75 % tolerance limit."""
     root = math.sqrt(n)
-    return float(stats.nct.ppf(CONFIDENCE, n - 1, stats.norm.isf(FRACTILE) * root) / root)
+    return float(special.nctdtrit(n - 1, -special.ndtri(FRACTILE) * root, CONFIDENCE) / root)
 
 
 def tolerance_rank(n: int) -> int:
     """Return the rank of the distribution-free 5 %/75 % tolerance limit, or 0 if none exists."""
-    # The largest r with P(Binomial >= r) >= 0.75 is the binomial's 25th percentile.
-    return int(stats.binom.ppf(1 - CONFIDENCE, n, FRACTILE))
+    # The first count k with P(Binomial > k) < 0.75 is the largest r with P(Binomial >= r) >= 0.75.
+    return bisect_left(
+        range(n), True, key=lambda k: special.betainc(k + 1, n - k, FRACTILE) < CONFIDENCE
+    )
 
 
 def characteristic_values(
@@ -110,7 +113,7 @@ def characteristic_values(
     Parameters
     ----------
     values
-        The strengths of one group, or its sample. Rounded breaks count at their recorded values.
+        The strengths of one group, or its sample. Rounded strengths count as they were recorded.
     geometry
         If given, the three EN 14358 values follow a second time, divided by EN 384's depth
         and length factors.
@@ -122,6 +125,13 @@ def characteristic_values(
     tuple of CharacteristicValue
         Nonparametric, normal and lognormal limits after ASTM D2915, then after EN 14358.
         A formula for which the sample is too small or too censored has a reason for a value.
+
+    Examples
+    --------
+    >>> import bayestimber as bt
+    >>> first = bt.classical.characteristic_values(range(21, 81))[0]
+    >>> first.name, first.value
+    ('ASTM D2915 nonparametric', 22.0)
     """
     if not isinstance(geometry, BendingGeometry | None):
         raise InputError("geometry must be a BendingGeometry; give a status as censored=...")
@@ -199,7 +209,7 @@ def _strengths(sample: Sample, least_n: int) -> Floats:
     if sample.n < least_n:
         raise _NotApplicable(f"needs at least {least_n} pieces, not {sample.n}")
     if not sample.n_censored and not sample.broke.any():
-        raise _NotApplicable("needs every strength, but the breaks lie in wide or unequal classes")
+        raise _NotApplicable("needs every strength, but they lie in wide or unequal classes")
     if unknown := int(sample.count[~sample.broke].sum()):
         raise _NotApplicable(f"needs every strength, but {unknown} of {sample.n} are censored")
     return np.repeat(sample.lower, sample.count)

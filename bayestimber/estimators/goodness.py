@@ -16,8 +16,8 @@ from bayestimber.errors import ConvergenceError, InputError
 
 FAMILIES = ("weibull", "lognormal", "normal")
 LEAST_PIECES = 5
-# Beyond this size the statistics' null distributions no longer change noticeably.
-_LARGEST_SIMULATED = 1000
+# Beyond this size the null distributions change by far less than the bootstrap's own error.
+_LARGEST_SIMULATED = 200
 _VALUES_AT_ONCE = 50_000
 # About a twelfth of the 5 % point of W², which is near 0.125 for all three families.
 _HARMFUL_TIES = 0.01
@@ -55,17 +55,17 @@ def why_untestable(sample: Sample) -> str | None:
 def goodness_of_fit(
     values: ArrayLike | Sample, family: str = "weibull", *, simulations: int = 999, seed: int = 1
 ) -> GoodnessOfFit:
-    """Test whether a complete sample comes from a family of laws.
+    """Test whether a complete sample comes from a family of distributions.
 
     The p-values come from a parametric bootstrap that refits every simulated sample, so they
-    allow for the estimated parameters. From 200 pieces the statistics' laws hardly change with
-    the size, so the simulated size is then rounded to hundreds, and is at most 1,000.
+    allow for the estimated parameters. From 200 pieces the statistics' distributions hardly
+    change with the size, so no simulated sample is larger.
 
     Parameters
     ----------
     values
-        At least 5 strengths, or a sample of them with none censored. Rounded breaks count at
-        their recorded values.
+        At least 5 strengths, or a sample of them with none censored. Rounded strengths count as
+        they were recorded.
     family
         ``"weibull"``, ``"lognormal"`` or ``"normal"``.
     simulations
@@ -77,6 +77,16 @@ def goodness_of_fit(
     -------
     GoodnessOfFit
         The Cramér–von Mises and Anderson–Darling statistics, and their p-values.
+
+    Examples
+    --------
+    **Simulated** lognormal strengths are no Weibull sample.
+
+    >>> import numpy as np
+    >>> import bayestimber as bt
+    >>> strengths = np.random.default_rng(1).lognormal(3.7, 0.3, 200)
+    >>> bt.classical.goodness_of_fit(strengths, "weibull").p_anderson_darling < 0.01
+    True
     """
     if family not in FAMILIES:
         raise InputError(f"no goodness-of-fit test for {family!r}; use {', '.join(FAMILIES)}")
@@ -88,8 +98,7 @@ def goodness_of_fit(
     ordered = np.sort(np.repeat(sample.lower, sample.count))
     weibull = family == "weibull"
     observed = _statistics((ordered if family == "normal" else np.log(ordered))[None], weibull)[0]
-    size = sample.n if sample.n < 200 else min(round(sample.n, -2), _LARGEST_SIMULATED)
-    null = _null_statistics(weibull, size, simulations, seed)
+    null = _null_statistics(weibull, min(sample.n, _LARGEST_SIMULATED), simulations, seed)
     p = (1 + (null >= observed).sum(axis=0)) / (1 + simulations)
     return GoodnessOfFit(
         family=family,

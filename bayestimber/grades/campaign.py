@@ -103,7 +103,7 @@ def _why_not_joint(model: ModelName, samples: Mapping[str, Sample]) -> str | Non
             f"{option('where')}"
         )
     if sum(sample.n_broken for sample in samples.values()) < FEWEST_PIECES:
-        return f"{model} needs at least {FEWEST_PIECES} breaks"
+        return f"{model} needs at least {FEWEST_PIECES} failures"
     return None
 
 

@@ -88,6 +88,6 @@ class Demand:
             whose = "the" if self.baseline is None else "the baseline's"
             raise InputError(
                 f"{dataset.source}: {whose} empirical 5th percentile is out of reach (too few "
-                "pieces broke, or the weakest were not measured), so give the stress with "
+                "pieces failed, or the weakest were not measured), so give the stress with "
                 f"{option('stress')}"
             )

@@ -76,5 +76,5 @@ def fit_grade(name: str, spec: FittedSpec, context: Context, **sampling: Any) ->
     if any(each.grade is not None for each in fits) and spec.window is None:
         text += " No window is stated, so the grade's limits in the mill run are assumed."
     if any(each.percent < 100 for each in fits):
-        text += " A tail fit describes the weak pieces only: its mean is not that of the sample."
+        text += " A censored fit describes only the weak pieces, so its mean is not the sample's."
     return FittedGrade(result, summary, [text, *data.notes], warnings)

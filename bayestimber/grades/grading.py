@@ -82,8 +82,8 @@ def place_grades(
             f"{name} ({low:.0f}-{high:.0f})" for name, (low, high) in by_yield.items()
         )
         notes.append(
-            f"The data are taken as one whole mill run, so grade shares are yields. Grades from "
-            f"weakest to strongest ({basis}), with their percentile windows: {places}."
+            f"The data are taken as one whole mill run. From weakest to strongest ({basis}), the "
+            f"grades span these percentiles of it: {places}."
         )
     own = stated or (by_yield if mill_run else {})
     if alone and own.keys() != samples.keys():
@@ -128,8 +128,8 @@ def _rank(
         for name, sample in samples.items()
     }
     if len(set(keys.values())) < len(keys):
-        raise InputError(f"too few pieces broke to rank the grades: give {option('grade_order')}")
-    return sorted(samples, key=keys.__getitem__), f"by the share broken at {level:.4g}"
+        raise InputError(f"too few pieces failed to rank the grades: give {option('grade_order')}")
+    return sorted(samples, key=keys.__getitem__), f"by the share that failed at {level:.4g}"
 
 
 def _recorded_stresses(sample: Sample) -> Floats:

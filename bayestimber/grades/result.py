@@ -15,7 +15,6 @@ from bayestimber.grades.demand import Demand
 from bayestimber.grades.findings import Findings
 from bayestimber.grades.report.brief import brief_document
 from bayestimber.grades.report.summary import summary_dict, summary_table
-from bayestimber.grades.saved.folder import read_findings, result_files
 from bayestimber.laws.load_text import parse_load
 from bayestimber.report.document import Document
 from bayestimber.report.json_text import json_text
@@ -103,6 +102,8 @@ class Result(Findings, Outcome):
         return self.dataset.sha256.split()
 
     def writers(self, folder: Path, report: bool) -> Mapping[str, Writer]:
+        from bayestimber.grades.saved.folder import result_files
+
         files: dict[str, Writer] = {REPORT: partial(self._write_page, {})} if report else {}
         files[SUMMARY] = text_writer(json_text(self.to_dict()))
         files["summary.csv"] = partial(write_csv, self.summary())
@@ -110,4 +111,6 @@ class Result(Findings, Outcome):
 
     @classmethod
     def read(cls, folder: Path) -> Self:
+        from bayestimber.grades.saved.folder import read_findings
+
         return cls(**vars(read_findings(folder)))

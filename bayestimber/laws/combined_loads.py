@@ -5,7 +5,8 @@ from functools import reduce
 from numbers import Real
 
 import numpy as np
-from scipy import interpolate, special
+import scipy
+from scipy import special
 
 from bayestimber._checks import checked_between
 from bayestimber._types import Floats, FrozenLaw
@@ -30,7 +31,7 @@ _LARGEST_SCORE = 22
 
 
 def sum_of_loads(*loads: FrozenLaw | float) -> FrozenLaw:
-    """Return the law of a sum of independent loads, such as dead plus live.
+    """Return the distribution of a sum of independent loads, such as dead plus live.
 
     Parameters
     ----------
@@ -60,12 +61,12 @@ def sum_of_loads(*loads: FrozenLaw | float) -> FrozenLaw:
 
 
 def maximum_load(load: FrozenLaw, periods: float) -> FrozenLaw:
-    """Return the law of the greatest load in a number of independent periods.
+    """Return the distribution of the greatest load in a number of independent periods.
 
     Parameters
     ----------
     load
-        The law of the greatest load in one period, such as a year. Add a dead load after
+        The greatest load in one period, such as a year. Add a dead load after
         taking the maximum, since it is not drawn afresh in each period.
     periods
         The number of periods, at least 1. It need not be whole.
@@ -190,6 +191,8 @@ def _crossing(totals: Floats, positions: Floats, targets: Floats) -> Floats:
         return np.full(targets.size, np.nan)
     following = np.searchsorted(totals, targets)
     padded = np.r_[-np.inf, positions, np.inf]
-    smooth = interpolate.CubicSpline(totals, positions)(np.clip(targets, totals[0], totals[-1]))
+    smooth = scipy.interpolate.CubicSpline(totals, positions)(
+        np.clip(targets, totals[0], totals[-1])
+    )
     crossing = np.clip(smooth, padded[following], padded[following + 1])
     return np.select([targets < totals[0], targets > totals[-1]], [-np.inf, np.inf], crossing)

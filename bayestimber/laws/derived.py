@@ -11,8 +11,9 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import interpolate, special, stats
+from scipy import special
 
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.errors import InputError
@@ -35,8 +36,8 @@ def score_from_logs(log_below: Floats, log_above: Floats) -> Floats:
 
 def check_frozen(law: Any, label: str) -> None:
     """Refuse a family such as ``scipy.stats.norm``, which would pass for its standard law."""
-    if isinstance(law, stats.rv_continuous | stats.rv_discrete) and (
-        law.shapes or type(law) is type(getattr(stats, law.name, None))
+    if isinstance(law, scipy.stats.rv_continuous | scipy.stats.rv_discrete) and (
+        law.shapes or type(law) is type(getattr(scipy.stats, law.name, None))
     ):
         raise InputError(
             f"{label} is a distribution without its parameters; give a frozen one, "
@@ -195,8 +196,8 @@ class _RisingCurve:
         chords = np.diff(y) / np.diff(x)
         gentler = np.minimum(np.r_[chords[0], chords], np.r_[chords, chords[-1]])
         # Hyman's filter: slopes within three times the chords keep the cubic monotone.
-        slopes = np.clip(interpolate.CubicSpline(x, y)(x, 1), gentler / 100, 3 * gentler)
-        self._cubic = interpolate.CubicHermiteSpline(x, y, slopes)
+        slopes = np.clip(scipy.interpolate.CubicSpline(x, y)(x, 1), gentler / 100, 3 * gentler)
+        self._cubic = scipy.interpolate.CubicHermiteSpline(x, y, slopes)
         self._ends = (x[0], x[-1])
 
     def __call__(self, x: Floats) -> Floats:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from scipy import stats
+import scipy
 
 from bayestimber._checks import suggestion
 from bayestimber._types import FrozenLaw
@@ -26,14 +26,14 @@ def stated_law(law: str, given: Mapping[str, float]) -> FrozenLaw:
     if law == "uniform" and given.keys() == {"lower", "upper"}:
         if given["lower"] >= given["upper"]:
             raise InputError("lower must be less than upper")
-        return stats.uniform(given["lower"], given["upper"] - given["lower"])
+        return scipy.stats.uniform(given["lower"], given["upper"] - given["lower"])
     if law == "weibull" and given.keys() - {"location"} == {"shape", "scale"}:
         if min(given["shape"], given["scale"]) <= 0:
             raise InputError("shape and scale must be positive")
-        return stats.weibull_min(given["shape"], given.get("location", 0.0), given["scale"])
+        return scipy.stats.weibull_min(given["shape"], given.get("location", 0.0), given["scale"])
     raise InputError(
-        "state a law by mean and sd, or mean and cv; a uniform also by lower and upper, "
-        "and a Weibull also by shape, scale and location"
+        "state a distribution by mean and sd, or mean and cv. A uniform can also be stated by "
+        "lower and upper, and a Weibull by shape, scale and location"
     )
 
 

@@ -84,4 +84,4 @@ def _tabulate(
         nodes, scores = np.insert(nodes, left + 1, middles), np.insert(scores, left + 1, found)
         if nodes.size > 5000:
             break
-    raise ConvergenceError("the predictive law of this fit is too irregular to tabulate")
+    raise ConvergenceError("the predictive distribution of this fit is too irregular to tabulate")

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from scipy import stats
+import scipy
 
 from bayestimber._types import FrozenLaw
 from bayestimber.errors import InputError
@@ -24,7 +24,7 @@ def encode_load(load: RandomLoad | FrozenLaw) -> dict[str, Any]:
             return {"sum": [encode_load(part) for part in load._parts], "plus": 0.0}
     family = getattr(load, "dist", None)
     name = getattr(family, "name", "")
-    if not name or type(getattr(stats, name, None)) is not type(family):
+    if not name or type(getattr(scipy.stats, name, None)) is not type(family):
         raise InputError(
             "this load cannot be saved, since it is not one of SciPy's named distributions or a "
             "combination of them; save result.with_load(), and apply the load after loading"
@@ -44,7 +44,7 @@ def decode_load(stored: dict[str, Any]) -> RandomLoad | FrozenLaw:
         return combined_loads.maximum_load(decode_load(stored["maximum"]), stored["periods"])
     if "sum" in stored:
         return combined_loads.sum_of_loads(*map(decode_load, stored["sum"]), stored["plus"])
-    family = getattr(stats, stored["scipy"], None)
-    if not isinstance(family, stats.rv_continuous):
+    family = getattr(scipy.stats, stored["scipy"], None)
+    if not isinstance(family, scipy.stats.rv_continuous):
         raise ValueError(f"SciPy has no distribution {stored['scipy']!r}")
     return family(*stored["args"], **stored["kwds"])

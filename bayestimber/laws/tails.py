@@ -9,7 +9,8 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from scipy import interpolate, special, stats
+import scipy
+from scipy import special
 
 from bayestimber._types import Floats, FrozenLaw
 
@@ -73,7 +74,7 @@ def mend_far_quantiles(law: FrozenLaw, scores: Floats, quantile: Callable[..., F
 
     Many SciPy laws find an upper quantile from ``1 - p``, which is 1 for p below 1e-16.
     """
-    if not isinstance(getattr(law, "dist", None), stats.rv_continuous):
+    if not isinstance(getattr(law, "dist", None), scipy.stats.rv_continuous):
         return quantile(scores)
     values, own = np.empty(np.shape(scores)), np.ones(np.shape(scores), dtype=bool)
     for sign in (-1, 1):
@@ -86,7 +87,7 @@ def mend_far_quantiles(law: FrozenLaw, scores: Floats, quantile: Callable[..., F
 
 
 @lru_cache(maxsize=512)
-def _far_quantiles(law: FrozenLaw, sign: int) -> interpolate.PPoly | None:
+def _far_quantiles(law: FrozenLaw, sign: int) -> "scipy.interpolate.PPoly | None":
     """Tabulate a tail by normal score, from the last quantile that the law itself confirms."""
     quantile, beyond = (law.isf, law.sf) if sign > 0 else (law.ppf, law.cdf)
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
@@ -121,6 +122,6 @@ def _far_quantiles(law: FrozenLaw, sign: int) -> interpolate.PPoly | None:
             return None
         scores, index = np.unique(-special.ndtri_exp(log_tails), return_index=True)
         values = inner + (end - inner) * special.expit(grid[index])
-        slopes = sign * np.exp(stats.norm.logpdf(scores) - law.logpdf(values))
+        slopes = sign * np.exp(scipy.stats.norm.logpdf(scores) - law.logpdf(values))
         kept = np.isfinite(scores) & np.isfinite(slopes)
-        return interpolate.CubicHermiteSpline(scores[kept], values[kept], slopes[kept])
+        return scipy.interpolate.CubicHermiteSpline(scores[kept], values[kept], slopes[kept])

@@ -127,9 +127,9 @@ def prior_notes(in_use: Iterable[Priors], material: str) -> list[str]:
     tail = [priors[name] for priors in in_use for name in OTHER_MATERIALS if name in priors]
     if any(prior.relative for prior in tail):
         return [
-            "The prior of the bend and the strays is for structural lumber. For clear wood or "
-            f"another material, use {option('material', 'other')}."
+            "The prior of the lower tail is for structural lumber. For other materials, "
+            f"use {option('material', 'other')}."
         ]
     if tail and material != LUMBER:
-        return ["The prior of the bend and the strays is the wide one, for any material."]
+        return ["The prior of the lower tail is the wide one, which suits any material."]
     return []

@@ -38,7 +38,7 @@ class Censored(pm.Continuous):
     truncated_at
         The proof stress that the piece had survived before it entered the sample.
     cut
-        Makes a tail fit: a piece above this stress counts only as stronger than it. It does not
+        For a censored fit: a piece above this stress counts only as stronger than it. It does not
         go with ``upper``.
     """
 

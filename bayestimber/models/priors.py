@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+import scipy
 from pytensor.graph import Constant, graph_inputs
-from scipy import optimize, special, stats
+from scipy import special
 
 from bayestimber._types import FrozenLaw
 from bayestimber.errors import InputError
@@ -24,16 +25,16 @@ _SUPPORTED = (
 )
 # The same distributions from the parameters that PyMC's variables hold.
 _FROM_PYMC: dict[str, Callable[..., FrozenLaw]] = {
-    "lognormal": lambda mu, sigma: stats.lognorm(sigma, scale=math.exp(mu)),
-    "gamma": lambda alpha, scale: stats.gamma(alpha, scale=scale),
-    "exponential": lambda scale: stats.expon(scale=scale),
-    "normal": stats.norm,
-    "halfnormal": stats.halfnorm,
-    "truncated_normal": lambda mu, sd, *ends: stats.truncnorm(
+    "lognormal": lambda mu, sigma: scipy.stats.lognorm(sigma, scale=math.exp(mu)),
+    "gamma": lambda alpha, scale: scipy.stats.gamma(alpha, scale=scale),
+    "exponential": lambda scale: scipy.stats.expon(scale=scale),
+    "normal": lambda mu, sd: scipy.stats.norm(mu, sd),
+    "halfnormal": lambda mu, sd: scipy.stats.halfnorm(mu, sd),
+    "truncated_normal": lambda mu, sd, *ends: scipy.stats.truncnorm(
         *((e - mu) / sd for e in ends), mu, sd
     ),
-    "uniform": lambda lower, upper: stats.uniform(lower, upper - lower),
-    "beta": stats.beta,
+    "uniform": lambda lower, upper: scipy.stats.uniform(lower, upper - lower),
+    "beta": lambda first, second: scipy.stats.beta(first, second),
 }
 
 
@@ -181,7 +182,7 @@ def _beta_between(lower: float, upper: float) -> Prior:
         first = math.exp(log_first)
         return float(special.betainc(first, second_shape(first), upper) - 0.95)
 
-    first = math.exp(optimize.brentq(excess, -3, 25))
+    first = math.exp(scipy.optimize.brentq(excess, -3, 25))
     return Prior("beta", first, second_shape(first))
 
 

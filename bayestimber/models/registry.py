@@ -81,7 +81,7 @@ def parse_model(text: str) -> ModelName:
     if name not in FAMILIES:
         raise InputError(
             f"unknown model {text!r}{_suggest(name, FAMILIES)}; choose from {', '.join(FAMILIES)}, "
-            "each with an optional @PERCENT for a tail fit"
+            "each with an optional @PERCENT for a censored fit"
         )
     try:
         value = float(percent.removesuffix("%")) if at else 100.0

@@ -54,7 +54,7 @@ def test_a_cut_splits_no_interval(make, model):
 
 def test_a_cut_that_rose_far_is_mentioned():
     overlapping = sample_from_arrays(np.round(evenly(400)), rounded_to=5)
-    assert "keeps 100 % as breaks" in bt.fit(overlapping, "weibull@20").warnings[0]
+    assert "keeps 100 % of the pieces as failures" in bt.fit(overlapping, "weibull@20").warnings[0]
 
 
 @pytest.mark.parametrize("scale", np.linspace(4, 7, 13))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
-from scipy import optimize, special
-from scipy.optimize import elementwise
+import scipy
+from scipy import special
 
 from bayestimber._checks import check_target, checked_positive
 from bayestimber._types import Floats, FrozenLaw, Integers
@@ -112,7 +112,9 @@ def design_stress(
     def excess(log_scale: float) -> float:
         return max(float(log_mean(log_pf(log_scale))), _LEAST_LOG_PF) - math.log(target)
 
-    at_mean = optimize.brentq(excess, log_scales.min() - 0.01, log_scales.max() + 0.01, xtol=1e-8)
+    at_mean = scipy.optimize.brentq(
+        excess, log_scales.min() - 0.01, log_scales.max() + 0.01, xtol=1e-8
+    )
     warnings = [
         *load_doubts(fit, shape, math.exp(-at_mean)),
         *target_doubts(fit, target, log_pf(at_mean), "the stress"),
@@ -168,6 +170,8 @@ def _log_scales(law: StrengthLaw, load: FrozenLaw, target: float) -> Floats:
     # Whatever x is, Pf lies between F(x) P(load > x) and F(x) + P(load > x).
     low = np.log(law.ppf(target / 2)) - math.log(load.isf(target / 2))
     high = np.log(law.ppf(2 * target)) - math.log(load.isf(0.5))
+    from scipy.optimize import elementwise
+
     found = elementwise.find_root(
         excess,
         (low - 0.01, high + 0.01),

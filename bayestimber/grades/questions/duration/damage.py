@@ -8,7 +8,7 @@ breaks the piece at R, and a constant stress of ``ratio * R`` breaks it in 50 ye
 import math
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from bayestimber._types import Floats
 from bayestimber.errors import ConvergenceError
@@ -28,7 +28,7 @@ def _log_rate_unloaded(b: float) -> float:
 
 
 def _steepness(ratio: float) -> float:
-    return optimize.brentq(
+    return scipy.optimize.brentq(
         lambda b: _log_rate_unloaded(b) + b * ratio + math.log(_RATIO_YEARS), 1, 700
     )
 

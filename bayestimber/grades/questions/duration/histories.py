@@ -8,18 +8,21 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from bayestimber._types import Booleans, Floats, FrozenLaw, Integers
 
 # The product of Gumbel's A and B, for a year's greatest snow on the ground.
 CLIMATES = {"vancouver": 0.0977 * 5.1023, "quebec": 0.3222 * 17.0689}
 
-_DEAD = stats.norm(1.05, 0.1)
-_SUSTAINED, _TENANCY_YEARS = stats.gamma(3.122, scale=0.0481), 10.0
-_CROWD, _GAP_YEARS = stats.gamma(0.826, scale=0.1023), 1.0
+# SciPy's name of each distribution, and its arguments.
+_DEAD = ("norm", 1.05, 0.1)
+_SUSTAINED, _TENANCY_YEARS = ("gamma", 3.122, 0, 0.0481), 10.0
+_CROWD, _GAP_YEARS = ("gamma", 0.826, 0, 0.1023), 1.0
 _PULSE_YEARS = 0.03835
 _WINTER_PULSES = 10
 _ROOF_MEAN, _ROOF_CV = 0.6, 0.45
@@ -136,7 +139,9 @@ def _roof_snow(climate: float) -> Floats:
 
 
 @lru_cache(maxsize=8)
-def _tabulated(law: FrozenLaw) -> Floats:
+def _tabulated(law: FrozenLaw | tuple[Any, ...]) -> Floats:
+    if isinstance(law, tuple):
+        law = getattr(scipy.stats, law[0])(*law[1:])
     return law.isf(np.exp(-_RARITIES))
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from bayestimber._checks import checked_between, checked_positive, checked_seed, checked_whole
 from bayestimber._types import Floats, FrozenLaw
@@ -255,7 +256,9 @@ def _scale_for(target: float, predictive: FrozenLaw, needed: Floats, weights: Fl
     # Pf is below the CDF at the greatest need, and above half the CDF at the median one.
     low = predictive.ppf(target) / needed.max()
     high = predictive.ppf(2 * target) / _weighted_median(needed, weights)
-    return math.exp(optimize.brentq(excess, math.log(low) - 0.01, math.log(high) + 0.01, xtol=1e-6))
+    return math.exp(
+        scipy.optimize.brentq(excess, math.log(low) - 0.01, math.log(high) + 0.01, xtol=1e-6)
+    )
 
 
 def _weighted_median(values: Floats, weights: Floats) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -20,7 +20,7 @@ from bayestimber.report.document import Document
 from bayestimber.report.json_text import json_text
 from bayestimber.report.outcome import Outcome
 from bayestimber.report.output import Writer, text_writer, write_csv
-from bayestimber.report.ownership import REPORT, SUMMARY, write_sealed
+from bayestimber.report.ownership import REPORT, SUMMARY
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,16 +87,6 @@ class Result(Findings, Outcome):
         from bayestimber.grades.report.full import full_document
 
         return full_document(self)
-
-    @cached_property
-    def _page(self) -> str:
-        from bayestimber.report.page import page_html
-
-        return page_html(self.to_document())
-
-    def _write_page(self, hashes: Mapping[str, str], path: Path) -> None:
-        # The figures take seconds, so `report` and `save` share one page.
-        write_sealed(self._page, path, hashes)
 
     def input_hashes(self) -> Collection[str]:
         return self.dataset.sha256.split()

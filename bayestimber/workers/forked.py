@@ -37,7 +37,8 @@ def shared_map[A, T](function: Callable[[A], T], items: Iterable[A]) -> Iterator
 def _from_copies[A, T](function: Callable[[A], T], work: list[A], count: int) -> Iterator[T]:
     context = multiprocessing.get_context("fork")
     copies: dict[Any, Any] = {}
-    waiting, done = iter(range(len(work))), {}
+    waiting = iter(range(len(work)))
+    done: dict[int, list[T]] = {}
     running: dict[Any, int] = {}
 
     def assign(pipe: Connection) -> None:
@@ -63,11 +64,12 @@ def _from_copies[A, T](function: Callable[[A], T], work: list[A], count: int) ->
                 assign(ours)
         for index, item in enumerate(work):
             while index in running.values():
-                for pipe in wait(list(running)):
+                ready: list[Any] = wait(list(running))
+                for pipe in ready:
                     finished = running.pop(pipe)
                     with suppress(EOFError, OSError):
-                        done[finished] = pipe.recv()  # type: ignore[union-attr]
-                        assign(pipe)  # type: ignore[arg-type]
+                        done[finished] = pipe.recv()
+                        assign(pipe)
             yield found[0] if (found := done.pop(index, None)) else function(item)
     finally:
         for pipe, copy in copies.items():

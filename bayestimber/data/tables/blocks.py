@@ -79,7 +79,8 @@ def _side_by_side(grid: Grid, at: int) -> Blocks:
 
 def _under_own_headers(grid: Grid, at: int) -> Blocks:
     names = _names(grid.rows[at])
-    # The cheap test first, since it runs on every row.
+    # The cheap tests first, since they run on every row.
+    is_worded = not any(map(parse_numeral, _cells(grid.rows[at])))
     letters = {name[:1] for name in names}
     column = next((i for i, cell in enumerate(grid.rows[at]) if tidy(cell)), 0)
     headers = [
@@ -88,6 +89,7 @@ def _under_own_headers(grid: Grid, at: int) -> Blocks:
         if len(row) > column
         and isinstance(cell := row[column], str)
         and cell.strip()[:1].casefold() in letters
+        and not (is_worded and any(map(parse_numeral, map(tidy, reversed(row)))))
         and _is_header(row, names)
     ]
     if len(headers) < 2:

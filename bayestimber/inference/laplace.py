@@ -13,6 +13,8 @@ type LogDensity = Callable[[Floats], Floats]
 
 _DIFFERENCE = 0.05
 _STEP_LENGTHS = np.array([16, 4, 2, 1, 0.6, 0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4, 1e-5])
+_FULL_STEP = 3
+_FEW_DIMENSIONS = 5
 _WIDEST = 4.0
 # Differences of log densities beyond this overflow, and say nothing about the way up.
 _ABSURD = 1e100
@@ -61,12 +63,13 @@ def find_mode(log_density: LogDensity, start: Floats) -> Mode:
     """Climb by Newton's method, with all the differences of a step in one evaluation."""
     dimension = start.size
     point, root = start, 0.05 * np.eye(dimension)
-    height = -np.inf
+    height, values = -np.inf, None
     for _ in range(60):
-        values = log_density(point + _stencil(dimension) @ root.T)
+        if values is None:
+            values = log_density(point + _stencil(dimension) @ root.T)
         height = values[0]
         if not np.all(np.abs(values) < _ABSURD):
-            root = root / 10
+            root, values = root / 10, None
             continue
         gradient, hessian = _derivatives(values, dimension)
         bends, axes = np.linalg.eigh(-hessian)
@@ -76,9 +79,14 @@ def find_mode(log_density: LogDensity, start: Floats) -> Mode:
         directions, lengths, turn = np.linalg.svd(root @ stretch)
         root = directions * np.minimum(lengths, _WIDEST) @ turn
         trials = point + _STEP_LENGTHS[:, None] * (root @ uphill)
-        heights = log_density(trials)
+        # A few more points cost less than a second call, if the full step proves best.
+        ahead = trials[_FULL_STEP] + _stencil(dimension) @ root.T
+        ahead = ahead if dimension <= _FEW_DIMENSIONS else ahead[:0]
+        heights, values = np.split(log_density(np.vstack([trials, ahead])), [len(trials)])
         if heights.max() > height:
             point = trials[heights.argmax()]
+        if not (ahead.size and heights[_FULL_STEP] == heights.max() > height):
+            values = None
         gain, height = heights.max() - height, max(heights.max(), height)
         if gain < 0.01 and np.abs(bends).max() < 1e3 and np.abs(bends).min() > 1e-3:
             break

@@ -83,11 +83,17 @@ def scored_outcome(sample: Sample, percent: float = SCORE_PERCENT) -> Sample:
 def leave_one_out(own: Floats, scored: Floats) -> tuple[Floats, Floats]:
     """Return each row's left-out score and Pareto k, from log likelihoods at each draw."""
     log_weights = -np.maximum(own, -1e300)
-    log_weights -= log_sum(log_weights, axis=1)[:, None]
+    log_total = log_sum(log_weights, axis=1)
+    log_weights -= log_total[:, None]
+    # Where the two are one likelihood, the score is its harmonic mean.
+    same = scored is own
+    scores = np.log(own.shape[1]) - log_total if same else log_sum(log_weights + scored, axis=1)
+    scores[scores < -1e299] = -np.inf
     pareto_k = np.zeros(len(own))
     for row in np.flatnonzero(log_weights.max(axis=1) > np.log(_HARMLESS_WEIGHT / own.shape[1])):
-        log_weights[row], pareto_k[row] = smooth(log_weights[row])
-    return log_sum(log_weights + scored, axis=1), pareto_k
+        smoothed, pareto_k[row] = smooth(log_weights[row])
+        scores[row] = log_sum(smoothed + scored[row])
+    return scores, pareto_k
 
 
 def pointwise_score(fit: ModelFit, outcome: Sample) -> PointwiseScore:

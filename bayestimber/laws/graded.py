@@ -102,8 +102,14 @@ def log_below_in_window(score: Floats, rho: Any, lower: Any, upper: Any) -> Floa
     nodes, weights = unit_legendre(int(np.fmin(needed, 40)))
     along = (-1,) + (1,) * width.ndim
     v = start + width * nodes.reshape(along)
-    terms = log_normal_density(v) + xp.log_ndtr((score - rho * v) / residual)
-    integral = log_sum(terms + np.log(weights).reshape(along)) + log_of(width)
+    given = (score - rho * v) / residual
+    if not xp.is_symbolic(width) and np.all((given > -26) & (np.abs(v) < 26)):
+        # Nothing can underflow, and logs would take twice the time.
+        terms = np.exp(log_normal_density(v)) * special.ndtr(given)
+        integral = log_of(np.einsum("k,k...->...", weights, terms)) + log_of(width)
+    else:
+        terms = log_normal_density(v) + xp.log_ndtr(given)
+        integral = log_sum(terms + np.log(weights).reshape(along)) + log_of(width)
     if not xp.is_symbolic(width) and np.all(certain <= lower):
         return integral
     sure = xp.where(certain > lower, log_normal_between(lower, certain), -np.inf)

@@ -78,7 +78,8 @@ def _array_function(node: Apply) -> Callable[..., Any] | None:
     if len(node.inputs) != function.nin:
         return lambda *arrays: reduce(function, arrays)
     # Draws are the first axis and the long one, and NumPy is quickest along memory.
-    return partial(function, order="F") if node.outputs[0].ndim > 1 else function
+    is_matrix = node.outputs[0].type.broadcastable.count(False) > 1
+    return partial(function, order="F") if is_matrix and function.nin > 1 else function
 
 
 def _function(node: Apply) -> Callable[..., Any]:
@@ -125,10 +126,7 @@ class Evaluator:
                 constants[slot] = variable.data
             return slot
 
-        for node in nodes:
-            (variable,) = node.outputs
-            function, arguments = _function(node), [slot_of(v) for v in node.inputs]
-            output = slot_of(variable)
+        def add(function: Callable[..., Any], arguments: list[int], output: int) -> int:
             if varying.intersection(arguments):
                 varying.add(output)
                 steps.append((function, arguments, output))
@@ -137,6 +135,20 @@ class Evaluator:
                     constants[output] = function(*[constants[slot] for slot in arguments])
             else:
                 self._fixed.append((function, arguments, output))
+            return output
+
+        for node in nodes:
+            (variable,) = node.outputs
+            arguments = [slot_of(v) for v in node.inputs]
+            if isinstance(node.op, Elemwise) and varying.intersection(arguments):
+                # NumPy takes a scalar far more quickly than it broadcasts an array of one value.
+                arguments = [
+                    add(np.squeeze, [slot], slot_of(object()))
+                    if slot not in varying and v.ndim and all(v.type.broadcastable)
+                    else slot
+                    for v, slot in zip(node.inputs, arguments, strict=True)
+                ]
+            add(_function(node), arguments, slot_of(variable))
         self._outputs = [slot_of(output) for output in outputs]
         self._known = [constants.get(slot) for slot in range(len(data) + 1, len(slots))]
         self.operations = [node.op for node in nodes]
@@ -146,7 +158,10 @@ class Evaluator:
         released: list[list[int]] = [[] for _ in steps]
         for slot in (last_use.keys() & varying) - set(self._outputs):
             released[last_use[slot]].append(slot)
-        self._varying = [(*step, slots) for step, slots in zip(steps, released, strict=True)]
+        self._varying = [
+            (function, itemgetter(*arguments), len(arguments) > 1, output, freed)
+            for (function, arguments, output), freed in zip(steps, released, strict=True)
+        ]
 
     def bind(self, data: Sequence[Any]) -> Callable[[Any], list[Any]]:
         """Do the work that depends on the data alone, and return a function of the points."""
@@ -158,8 +173,8 @@ class Evaluator:
         def evaluate(points: Any) -> list[Any]:
             values = [points, *prepared[1:]]
             with np.errstate(all="ignore"):
-                for function, arguments, output, released in self._varying:
-                    values[output] = function(*[values[slot] for slot in arguments])
+                for function, pick, several, output, released in self._varying:
+                    values[output] = function(*pick(values)) if several else function(pick(values))
                     for slot in released:
                         values[slot] = None
             return [values[slot] for slot in self._outputs]

@@ -1,5 +1,6 @@
 """Copies of the running command, which share out its groups with nothing to import first."""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -91,6 +92,8 @@ def _serve(
 ) -> None:
     try:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
+        # A collection would write to every inherited object, and so copy all the memory.
+        gc.freeze()
         # Then the pipe closes if the command dies, and this copy ends too.
         for other in others:
             other.close()

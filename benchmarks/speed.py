@@ -1,11 +1,12 @@
 """The speed and memory targets, each as a ratio within this run.
 
-Run with ``python benchmarks/speed.py [--spruce FILE]`` on an idle machine, with the
-``benchmarks`` dependency group. It takes about 11 minutes, most of them in plain PyMC. Times are
-wall-clock medians with a warm cache. Exits with 1 if a target is missed.
+Run with ``python benchmarks/speed.py [--spruce FILE] [PART ...]`` on an idle machine, with the
+``benchmarks`` dependency group. All parts take about 13 minutes, most of them in plain PyMC. Times
+are wall-clock medians with a warm cache. Exits with 1 if a target is missed.
 """
 
 import argparse
+import compileall
 import json
 import os
 import statistics
@@ -16,6 +17,7 @@ import time
 from functools import partial
 from pathlib import Path
 
+import factors
 import numpy as np
 import pandas as pd
 import plain_pymc
@@ -29,6 +31,7 @@ from bayestimber.studies import Truth
 COMMAND = str(Path(sys.executable).with_name("bayestimber"))
 PERCENTS = (100, 20, 10, 5)
 WEIBULL_MODELS = ",".join(f"weibull@{percent}" for percent in PERCENTS)
+SPRUCE_COLUMNS = ("--strength", "MOR", "--grade", "Quality")
 CELL_COLUMNS = ("--strength", "MOR_ksi", "--grade", "cell")
 # A child of this large process would inherit its peak memory, so a small one stands between.
 LAUNCHER = """
@@ -47,7 +50,7 @@ def report(label, value, least=None, most=None, detail=""):
     if (least is not None and not value >= least) or (most is not None and not value <= most):
         missed.append(label)
         target += " MISSED"
-    print(f"{label:58}{value:9.4g}  {target:9} {detail}", flush=True)
+    print(f"{label:64}{value:9.4g}  {target:9} {detail}", flush=True)
 
 
 def seconds(work, repeats, warm_up=True):
@@ -87,18 +90,18 @@ def check_posterior(fit, exact):
     report("  largest relative error of an sd", width, most=0.1)
 
 
-def ratio(label, theirs, ours, least=None):
-    report(label, theirs / ours, least, detail=f"{theirs:.3g} s / {ours:.3g} s")
+def ratio(label, first, second, least=None, most=None):
+    report(label, first / second, least, most, f"{first:.3g} s / {second:.3g} s")
 
 
 def single_fits():
     rng = np.random.default_rng(1)
     values = 50 * rng.weibull(4, 400)
-    for percent in (100, 20):
+    for percent, least in ((100, 25), (20, 200)):
         model = f"weibull@{percent}"
         ours = seconds(lambda model=model: bt.fit(values, model), 51)
         plain = seconds(lambda percent=percent: plain_pymc.weibull(values, percent), 5)
-        ratio(f"plain PyMC / ours: {model}, n = 400", plain, ours, 25)
+        ratio(f"plain PyMC / ours: {model}, n = 400", plain, ours, least)
         check_posterior(bt.fit(values, model), quadrature.weibull(values, percent, rng, 100_000))
 
     cut = np.sort(values)[79]
@@ -124,13 +127,7 @@ def bent_fits():
             statistics.median(seconds(partial(bt.fit, sample, model), 1) for sample in samples)
             for model in ("bent-weibull@25", "pseudo-truncated")
         )
-        report(
-            f"bent-weibull@25 / pseudo-truncated: {name}",
-            bent / graded,
-            None,
-            2,
-            f"{bent:.3g} s / {graded:.3g} s",
-        )
+        ratio(f"bent-weibull@25 / pseudo-truncated: {name}", bent, graded, most=2)
 
 
 def plain_weibull_fits(groups):
@@ -150,13 +147,49 @@ def in_grade(folder):
     report("  least ESS", ess, least=1000)
 
 
-def spruce(path):
-    ours, _, ess = analyze(path, "--strength", "MOR", "--grade", "Quality")
-    plain = plain_weibull_fits(pd.read_csv(path).groupby("Quality").MOR)
+def waiting(folder, spruce):
+    """Time whole commands against the import of PyMC. They take turns, since machines drift."""
+    table, rng = pd.read_csv(spruce), np.random.default_rng(1)
+    for rows in (2500, 100_000):
+        # Simulated: the spruce's rows, drawn with replacement and then made distinct.
+        drawn = table.sample(rows, replace=True, random_state=1)
+        drawn["MOR"] *= rng.lognormal(0, 0.02, rows)
+        drawn.assign(sample_name=[f"P{k}" for k in range(rows)]).to_csv(
+            folder / f"{rows}.csv", index=False
+        )
+    simulate_in_grade().to_csv(folder / "cells.csv", index=False)
+    out = ("--out", folder / "out")
+    arguments = {
+        "analyze": (spruce, *SPRUCE_COLUMNS),
+        "with --out": (spruce, *SPRUCE_COLUMNS, *out),
+        "with --mill-run --moe": (spruce, *SPRUCE_COLUMNS, "--mill-run", "--moe", "MOE"),
+        "26 cells": (folder / "cells.csv", *CELL_COLUMNS),
+        "2,500 rows": (folder / "2500.csv", *SPRUCE_COLUMNS, *out),
+        "100,000 rows": (folder / "100000.csv", *SPRUCE_COLUMNS, *out),
+    }
+    commands = {name: (COMMAND, "analyze", *given) for name, given in arguments.items()}
+    commands["floor"] = (sys.executable, "-c", "import pymc")
+    rounds = [{k: process(*c, repeats=1)[0] for k, c in commands.items()} for _ in range(7)]
+    took = pd.DataFrame(rounds).median()
+    for name, most in (("analyze", 2.5), ("with --out", 4.5), ("with --mill-run --moe", 9)):
+        ratio(f"spruce, {name} / import pymc", took[name], took["floor"], most=most)
+    ratio("26 cells / spruce", took["26 cells"], took["analyze"], most=2)
+    ratio("100,000 rows / 2,500, with --out", took["100,000 rows"], took["2,500 rows"], most=2)
+    for name in ("analyze", "with --mill-run --moe", "26 cells", "100,000 rows"):
+        report(f"  least ESS: {name}", analyze(*arguments[name], repeats=1)[2], least=3000)
+
+
+def against_plain(spruce):
+    ours = process(COMMAND, "analyze", spruce, *SPRUCE_COLUMNS)[0]
+    plain = plain_weibull_fits(pd.read_csv(spruce).groupby("Quality").MOR)
     ratio("plain PyMC's 12 fits / our default analysis: spruce", plain, ours, 2)
-    report("  least ESS", ess, least=1000)
-    mill_run = analyze(path, "--strength", "MOR", "--grade", "Quality", "--mill-run", repeats=1)[0]
-    ratio("with --mill-run / default: spruce", mill_run, ours)
+
+
+def many_factors():
+    for label, gain, detail in factors.speed_ups():
+        report(label, gain, least=10, detail=detail)
+    label, cost, detail = factors.whole_command()
+    report(label, cost, detail=detail)
 
 
 def scaling(folder):
@@ -183,16 +216,23 @@ def start_up(folder):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--spruce", type=Path, help="the spruce lamellae, which are not bundled")
+    parser.add_argument("parts", nargs="*", help="the default is all of them")
     options = parser.parse_args()
     print(f"{os.cpu_count()} cores; all strengths are simulated, except the spruce")
+    # An installed package has its bytecode, as PyMC has here; a checkout may not.
+    compileall.compile_dir(Path(bt.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as name:
-        single_fits()
-        bent_fits()
-        start_up(Path(name))
-        in_grade(Path(name))
+        folder = Path(name)
+        parts = {"fits": single_fits, "bent": bent_fits, "factors": many_factors}
+        for part in (start_up, in_grade, scaling):
+            parts[part.__name__] = partial(part, folder)
         if options.spruce:
-            spruce(options.spruce)
-        scaling(Path(name))
+            parts["waiting"] = partial(waiting, folder, options.spruce)
+            parts["against_plain"] = partial(against_plain, options.spruce)
+        if unknown := set(options.parts) - parts.keys():
+            parser.error(f"no part {', '.join(unknown)}; these can run: {', '.join(parts)}")
+        for part in options.parts or parts:
+            parts[part]()
     print(f"missed: {'; '.join(missed)}" if missed else "every target measured was met")
     return 1 if missed else 0
 

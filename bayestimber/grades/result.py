@@ -20,7 +20,8 @@ from bayestimber.report.document import Document
 from bayestimber.report.json_text import json_text
 from bayestimber.report.outcome import Outcome
 from bayestimber.report.output import Writer, text_writer, write_csv
-from bayestimber.report.ownership import REPORT, SUMMARY
+from bayestimber.report.ownership import REPORT, SUMMARY, write_sealed
+from bayestimber.workers.forked import meanwhile
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,9 +95,12 @@ class Result(Findings, Outcome):
     def writers(self, folder: Path, report: bool) -> Mapping[str, Writer]:
         from bayestimber.grades.saved.folder import result_files
 
-        files: dict[str, Writer] = {REPORT: partial(self._write_page, {})} if report else {}
-        files[SUMMARY] = text_writer(json_text(self.to_dict()))
+        files: dict[str, Writer] = {SUMMARY: text_writer(json_text(self.to_dict()))}
         files["summary.csv"] = partial(write_csv, self.summary())
+        if report:
+            # Drawing takes as long as writing everything else.
+            page = meanwhile(lambda: self._page)
+            files[REPORT] = lambda path: write_sealed(page(), path, {})
         return result_files(self, folder, files)
 
     @classmethod

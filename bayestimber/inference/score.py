@@ -120,8 +120,9 @@ def pointwise_score(fit: ModelFit, outcome: Sample) -> PointwiseScore:
     values, pareto_k = np.empty(stress.size), np.zeros(stress.size)
     for rows in _smooth_runs(own, outcome, np.flatnonzero(plain)):
         # Within a run the score is a smooth function of stress, so a few knots give it all.
+        # Among survivors of the cut it is nearly constant.
         distinct, first = np.unique(stress[rows], return_index=True)
-        chosen = _knots(distinct)
+        chosen = _knots(distinct, _KNOTS // 2 if outcome.survived[rows[0]] else _KNOTS)
         at_knots, k = evaluate(rows[first[chosen]])
         nearest = np.searchsorted(distinct[chosen], stress[rows])
         pareto_k[rows] = k[nearest]
@@ -174,12 +175,12 @@ def _smooth_runs(own: Sample, outcome: Sample, rows: Integers) -> Iterator[Integ
         yield rows[kind[rows] == value]
 
 
-def _knots(distinct: Floats) -> Integers:
-    if distinct.size <= _KNOTS + 6:
+def _knots(distinct: Floats, count: int) -> Integers:
+    if distinct.size <= count + 6:
         return np.arange(distinct.size)
     # The extreme pieces sway a fit most, so they are scored exactly.
     inner = np.log(distinct[3:-3])
-    targets = np.interp(-np.cos(np.linspace(0, np.pi, _KNOTS)), [-1, 1], inner[[0, -1]])
+    targets = np.interp(-np.cos(np.linspace(0, np.pi, count)), [-1, 1], inner[[0, -1]])
     spaced = 3 + np.searchsorted(inner, targets).clip(0, inner.size - 1)
     return np.unique(np.concatenate([[0, 1, 2], spaced, distinct.size - np.array([1, 2, 3])]))
 

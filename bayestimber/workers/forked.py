@@ -26,43 +26,59 @@ def shared_map[A, T](function: Callable[[A], T], items: Iterable[A]) -> Iterator
     """
     work = list(items)
     count = min(len(work) // _LEAST_ITEMS_EACH, _MOST_PROCESSES)
-    # Forking is safe only where we know every thread, and only Linux's libraries allow it.
-    if count > 1 and run_by_command() and sys.platform == "linux":
-        from loky import cpu_count
-
-        if (count := min(count, cpu_count())) > 1:
-            return _from_copies(function, work, count)
+    if count > 1 and (cores := _usable_cores()) > 1:
+        return _started(function, work, min(count, cores))
     return map(function, work)
 
 
-def _from_copies[A, T](function: Callable[[A], T], work: list[A], count: int) -> Iterator[T]:
+def meanwhile[T](function: Callable[[], T]) -> Callable[[], T]:
+    """Start some work as `shared_map` would, and return a function that gives its result once."""
+    if _usable_cores() < 2:
+        return function
+    return _started(lambda _: function(), [None], 1).__next__
+
+
+def _usable_cores() -> int:
+    # Forking is safe only where we know every thread, and only Linux's libraries allow it.
+    if not run_by_command() or sys.platform != "linux" or multiprocessing.parent_process():
+        return 1
+    from loky import cpu_count
+
+    return cpu_count()
+
+
+def _started[A, T](function: Callable[[A], T], work: list[A], count: int) -> Iterator[T]:
+    results = _from_copies(function, work, count)
+    next(results)
+    return results
+
+
+def _from_copies(function: Callable[[Any], Any], work: list[Any], count: int) -> Iterator[Any]:
+    """Yield None once the copies are at work, and then each result in order."""
     context = multiprocessing.get_context("fork")
     copies: dict[Any, Any] = {}
     waiting = iter(range(len(work)))
-    done: dict[int, list[T]] = {}
     running: dict[Any, int] = {}
+    done: dict[int, list[Any]] = {}
 
-    def assign(pipe: Connection) -> None:
+    def assign(pipe: Any) -> None:
         if (index := next(waiting, None)) is not None:
-            with suppress(OSError):
-                pipe.send(index)
-                running[pipe] = index
+            pipe.send(index)
+            running[pipe] = index
 
     try:
-        # The only other thread draws the progress bar, and a copy never prints.
-        with (
-            suppress(OSError),
-            warnings.catch_warnings(action="ignore", category=DeprecationWarning),
-        ):
+        # Python warns of forking with threads. Ours only draws progress, and a copy never prints.
+        quiet = warnings.catch_warnings(action="ignore", category=DeprecationWarning)
+        with suppress(OSError), quiet:
             for _ in range(count):
                 ours, theirs = context.Pipe()
-                copy = context.Process(
-                    target=_serve, args=(function, work, theirs, [ours, *copies])
-                )
+                arguments = function, work, theirs, [ours, *copies]
+                copy = context.Process(target=_serve, args=arguments, daemon=True)
                 copy.start()
                 copies[ours] = copy
                 theirs.close()
                 assign(ours)
+        yield None
         for index, item in enumerate(work):
             while index in running.values():
                 ready: list[Any] = wait(list(running))

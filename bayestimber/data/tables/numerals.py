@@ -53,6 +53,10 @@ def parse_numeral(text: str) -> Numeral | None:
 
 
 def _parse_bare(text: str) -> Numeral | None:
+    whole, dot, decimals = text.partition(".")
+    # Most cells are plain, and only three decimals could also be a group of thousands.
+    if whole.isdecimal() and (not dot or (decimals.isdecimal() and len(decimals) != 3)):
+        return Numeral(float(text), nan if dot else float(text))
     point, comma = _WITH_POINT.fullmatch(text), _WITH_COMMA.fullmatch(text)
     if not point and not comma:
         return None

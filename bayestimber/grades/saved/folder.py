@@ -43,14 +43,16 @@ _MAY_GO_STALE = re.compile(r"report\.html|posteriors/[\w@.+-]+\.nc")
 
 
 def result_files(result: Findings, folder: Path, others: Mapping[str, Writer]) -> dict[str, Writer]:
-    """Return the writers of a saved result, after ``others``. They clear an earlier one's files."""
-    manifest, writers = _manifest(result), dict(others)
+    """Return the writers of a saved result, then ``others``. They clear an earlier one's files."""
+    manifest = _manifest(result)
+    writers: dict[str, Writer] = {}
     writers[_DATA] = partial(netcdf.write_data, result.dataset)
     for model in result.settings.models:
         if fits := {g: c.fits[model] for g, c in result.comparisons.items() if model in c.fits}:
             writers[_posterior_file(model)] = partial(
                 netcdf.write_model, model, fits, result.dataset
             )
+    writers |= others
     hashes: dict[str, str] = {}
 
     def hashed(name: str, path: Path) -> None:

@@ -40,7 +40,7 @@ class Curve:
 
 
 # One analysis asks for a sample's curve a dozen times, and Turnbull's takes many iterations.
-_ITERATED: WeakKeyDictionary[Sample, Curve] = WeakKeyDictionary()
+_CURVES: WeakKeyDictionary[Sample, Curve] = WeakKeyDictionary()
 
 
 def kaplan_meier(sample: Sample) -> Curve:
@@ -48,11 +48,9 @@ def kaplan_meier(sample: Sample) -> Curve:
 
     After proof loads it is conditional on surviving `truncation.curve_start`.
     """
-    if not sample.bracketed.any():
-        return _estimate(main_part(sample))
-    if sample not in _ITERATED:
-        _ITERATED[sample] = _estimate(main_part(sample))
-    return _ITERATED[sample]
+    if sample not in _CURVES:
+        _CURVES[sample] = _estimate(main_part(sample))
+    return _CURVES[sample]
 
 
 def risk_table(sample: Sample) -> tuple[Floats, Floats, Floats]:

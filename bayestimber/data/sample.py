@@ -61,12 +61,12 @@ class Sample:
         """Which records broke somewhere in an interval (left or interval censoring)."""
         return ~self.broke & ~self.survived
 
-    @property
+    @cached_property
     def n(self) -> int:
         """The number of pieces."""
         return int(self.count.sum())
 
-    @property
+    @cached_property
     def n_censored(self) -> int:
         """The number of survivors."""
         return int(self.count[self.survived].sum())

@@ -192,9 +192,7 @@ def _assess_group(
     leading = max(comparison.weights, key=comparison.weights.__getitem__, default="")
     places, recommended = dataset.places.get(name, {}), None
     if average:
-        # An average of one model is a copy of it, and would solve for its percentile again.
-        source = average if len(average.fits) > 1 else fits[average.name]
-        recommended = _answer(source, log_pf.get(RECOMMENDED), counts.get(RECOMMENDED))
+        recommended = _answer(average, log_pf.get(RECOMMENDED), counts.get(RECOMMENDED))
     result = GroupResult(
         name=name,
         n=sample.n,

@@ -1,7 +1,7 @@
 """Which fits enter the recommendation, with what weight, and their pooled draws."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -82,7 +82,7 @@ def average(weights: Mapping[ModelFit, float], reserve: Fit | None = None) -> Fi
     """Pool the draws of fits of the same pieces, in proportion to their weights."""
     first, total = next(iter(weights)), sum(weights.values())
     if len(weights) == 1:
-        return replace(first, reserve=reserve) if reserve else first
+        return first._changed(reserve=reserve) if reserve else first
     parts = {fit: weight / total for fit, weight in weights.items()}
     size = first.posterior.log_prior.size
     # The golden ratio spreads each fit evenly over the chains.

@@ -7,7 +7,7 @@ from bayestimber.data.sample import Sample
 from bayestimber.data.tail import FEWEST_BREAKS
 from bayestimber.data.weibull_estimates import why_no_maximum
 from bayestimber.inference.engine import Posterior
-from bayestimber.laws.base import StrengthLaw
+from bayestimber.inference.fit import ModelFit
 
 _INFLUENCE_DRAWS = 1000
 # The say of these priors is measured on Pf itself.
@@ -53,14 +53,15 @@ def prior_dominates(posterior: Posterior, some: slice, quantity: Floats) -> bool
     return not (abs(pull) < 1.5 and share < 0.6)
 
 
-def data_doubts(sample: Sample, law: StrengthLaw, posterior: Posterior, alone: bool) -> list[str]:
+def data_doubts(fit: ModelFit, alone: bool) -> list[str]:
     """Say whether the prior decides the answer. A sample fitted ``alone`` has no other support."""
+    sample, posterior = fit.fitted_sample, fit.posterior
     if alone and (reason := why_no_maximum(sample)):
         return [f"the prior decides the shape: the likelihood has no finite maximum ({reason})"]
     if alone and sample.n_broken < FEWEST_BREAKS:
         return [f"only {sample.n_broken} pieces failed, so the shape depends much on the prior"]
     some = slice(None, None, max(1, posterior.log_prior.size // _INFLUENCE_DRAWS))
-    low, high = np.log([law.take(some).ppf(p) for p in (0.05, 0.25)])
+    low, high = np.log([fit.p05_draws[some], fit.law.take(some).ppf(0.25)])
     with np.errstate(divide="ignore"):
         quantities = {"5th percentile": low, "spread of the lower tail": np.log(high - low)}
     return [

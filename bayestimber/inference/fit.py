@@ -3,10 +3,10 @@
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from html import escape
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -106,6 +106,13 @@ class Fit(ABC):
     def __getstate__(self) -> dict[str, Any]:
         # A PyMC model cannot be pickled, and is built again on demand.
         return {key: value for key, value in vars(self).items() if key not in ("model", "_exact")}
+
+    def _changed(self, **notes: Any) -> Self:
+        """Return the same posterior with other ``warnings`` or another ``reserve``."""
+        fit = replace(self, **notes)
+        if "p05_draws" in vars(self):
+            vars(fit)["p05_draws"] = self.p05_draws
+        return fit
 
     def _only_of_parts(self, what: str) -> InputError:
         return InputError(

@@ -168,11 +168,10 @@ def fit_groups(
         for group, sample in enumerate(samples)
     ]
     return [
-        replace(
-            one,
+        one._changed(
             warnings=(
                 *sampling_doubts(posterior),
-                *data_doubts(one.fitted_sample, one.law, posterior, alone),
+                *data_doubts(one, alone),
                 *cut_doubts(one.fitted_sample, model.percent),
             ),
         )

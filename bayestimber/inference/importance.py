@@ -12,7 +12,7 @@ from bayestimber.inference.proposal import Proposal, around_modes, learn
 from bayestimber.laws.logspace import log_sum
 
 _ROUNDS = 14
-_LEAST_ESS = 0.4
+_LEAST_ESS, _GOOD_ESS = 0.4, 0.78
 # A correction that multiplies no weight by more than e leaves their tail, and Pareto k, as it was.
 _LARGEST_CORRECTION = 1.0
 _MOST_POINTS_PER_DRAW = 30
@@ -49,7 +49,9 @@ def _tempered(log_weights: Floats, least: float) -> Floats:
 
 def _systematic(weights: Floats, size: int, rng: np.random.Generator) -> Integers:
     cumulative = np.cumsum(weights)
-    return np.searchsorted(cumulative, (np.arange(size) + rng.random()) / size * cumulative[-1])
+    # How many of the evenly spaced points lie at or below each cumulative weight.
+    below = np.minimum(cumulative / cumulative[-1] * size + rng.random(), size).astype(int)
+    return np.repeat(np.arange(weights.size), np.diff(below, prepend=0))
 
 
 def reweighted(
@@ -101,19 +103,22 @@ def importance_sample(
         efficiency = _effective(_weights(log_weights)) / batch
         # Each round of learning costs a batch, so the bar drops as the rounds go by.
         if efficiency > max(0.65 * 0.72**step, 1 / _MOST_POINTS_PER_DRAW):
-            missing = max(int(draws / efficiency), draws) - batch
-            if missing > 0:
-                more, more_weights = weigh(proposal, missing)
-                points, log_weights = (
-                    np.vstack([points, more]),
-                    np.append(log_weights, more_weights),
-                )
-            smoothed, k = smooth(log_weights)
-            # Repeats stay side by side, so that ArviZ's ESS sees them too.
-            chosen = _systematic(np.exp(smoothed), draws, rng)
-            ess = _effective(np.bincount(chosen) / draws)
-            if k < PARETO_K_LIMIT and ess > _LEAST_ESS * draws:
-                return Resampled(points[chosen], log_weights[chosen], ess, k, proposal, step)
+            wanted = max(int(draws / efficiency), draws)
+            # A second top-up makes good what a few heavy weights took, which the batch had missed.
+            for least_ess in (_GOOD_ESS, _LEAST_ESS):
+                if (missing := wanted - len(points)) > 0:
+                    more, more_weights = weigh(proposal, missing)
+                    points = np.vstack([points, more])
+                    log_weights = np.append(log_weights, more_weights)
+                smoothed, k = smooth(log_weights)
+                # Repeats stay side by side, so that ArviZ's ESS sees them too.
+                chosen = _systematic(np.exp(smoothed), draws, rng)
+                ess = _effective(np.bincount(chosen) / draws)
+                if not (k < PARETO_K_LIMIT and ess > _LEAST_ESS * draws):
+                    break
+                if ess > least_ess * draws:
+                    return Resampled(points[chosen], log_weights[chosen], ess, k, proposal, step)
+                wanted = 2 * len(points)
 
         weights = _tempered(log_weights, 15 * dimension)
         history = [*history[-2:], (points, weights, _effective(_weights(log_weights)))]

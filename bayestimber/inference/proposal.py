@@ -30,7 +30,7 @@ class Proposal:
             normal = rng.standard_normal((count, self.centres.shape[1]))
             widths = np.sqrt(self.freedom[k] / rng.chisquare(self.freedom[k], (count, 1)))
             parts.append(self.centres[k] + (normal * widths) @ self.roots[k].T)
-        return np.concatenate(parts)[rng.permutation(size)]
+        return np.concatenate(parts).take(rng.permutation(size), axis=0)
 
     def log_density(self, points: Floats) -> Floats:
         """Return the log density at each row of ``points``."""

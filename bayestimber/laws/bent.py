@@ -47,10 +47,11 @@ class BentWeibull(HazardLaw):
         grade = _LOG_KNEE_HAZARD + self.shape * (t - depth * part * mean_gain)
         grade = xp.minimum(grade, LARGEST_LOG_HAZARD)
 
+        # These logs are added to larger terms, so the slower log1p would gain nothing.
         odds = self.stray_shape * (t + math.log(2))
-        log_below = xp.minimum(odds, 0) - xp.log1p(xp.exp(-xp.absolute(odds)))
+        log_below = xp.minimum(odds, 0) - xp.log(1 + xp.exp(-xp.absolute(odds)))
         strays = log_of(self.stray_share) + log_below
-        grade_rate = grade + xp.log(self.shape) + xp.log1p(part * gain)
+        grade_rate = grade + xp.log(self.shape) + xp.log(1 + part * gain)
         return grade, strays, grade_rate, strays + xp.log(self.stray_shape) + log_below - odds
 
     def log_hazard(self, x: ArrayLike) -> Floats:

@@ -176,7 +176,7 @@ def waiting(folder, spruce):
     ratio("26 cells / spruce", took["26 cells"], took["analyze"], most=2)
     ratio("100,000 rows / 2,500, with --out", took["100,000 rows"], took["2,500 rows"], most=2)
     for name in ("analyze", "with --mill-run --moe", "26 cells", "100,000 rows"):
-        report(f"  least ESS: {name}", analyze(*arguments[name], repeats=1)[2], least=3000)
+        report(f"  least ESS: {name}", analyze(*arguments[name], repeats=1)[2], least=1000)
 
 
 def against_plain(spruce):

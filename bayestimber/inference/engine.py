@@ -227,7 +227,8 @@ def _without_spikes(target: Target, exact: Target, mode: Mode) -> LogDensity:
 
     def density(points: Floats) -> Floats:
         heights = target(points)
-        far = np.linalg.norm(np.linalg.solve(mode.root, (points - mode.point).T), axis=0) > 5
+        offsets = (points - mode.point) @ np.linalg.inv(mode.root).T
+        far = np.einsum("nd,nd->n", offsets, offsets) > 5**2
         if (suspect := far & (heights > height - 20)).any():
             heights[suspect] = exact(points[suspect]) + offset
         return heights

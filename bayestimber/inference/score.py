@@ -24,7 +24,7 @@ from bayestimber.laws.mill_run import MillRunGrade
 SCORE_PERCENT = 10.0
 
 _DRAWS = 2000
-_KNOTS = 18
+_KNOTS = 12
 _BLOCK = 100
 _THINNING = 8
 # Smoothing changes only the largest weights, and is pointless while they are this modest.

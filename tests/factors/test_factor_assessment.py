@@ -118,11 +118,16 @@ def test_a_pf_out_of_reach_says_so():
             bt.assess_factors(fit, stress)
 
 
-def test_an_uncertain_factor_with_hardly_any_scatter():
+@pytest.mark.parametrize(
+    ("law", "cv", "seed"),
+    [("lognormal", 1e-6, 1), ("lognormal", 1e-6, 2), ("normal", 1e-8, 3), ("uniform", 1e-5, 4)],
+)
+def test_an_uncertain_factor_with_hardly_any_scatter(law, cv, seed):
     """Its predictive CDF is a staircase with a step at each draw."""
-    fit = bt.fit_factors([Factor(mean=stats.lognorm(0.06), cv=1e-6), stats.lognorm(0.2)])
-    expected = stats.lognorm(np.hypot(0.06, 0.2)).cdf(0.5)
-    assert bt.assess_factors(fit, 0.5).pf.mean == pytest.approx(expected, rel=0.08)
+    factors = [Factor(law, mean=stats.lognorm(0.06), cv=cv), stats.lognorm(0.2)]
+    found = bt.assess_factors(bt.fit_factors(factors, seed=seed), 0.5)
+    assert found.pf.mean == pytest.approx(stats.lognorm(np.hypot(0.06, 0.2)).cdf(0.5), rel=0.08)
+    assert found.pf.mean == pytest.approx(found.pf_draws.mean(), rel=0.01)
 
 
 def test_a_grades_prior_that_decides_pf_says_so():

@@ -22,6 +22,8 @@ _START = special.expit(np.linspace(-30, 30, 31))
 _VALUES_AT_ONCE = 10_000
 _MOST_ATOMS = 1000
 _LARGEST_VALUE = 1e140
+# A CDF that stalls beyond these log-odds has run out of digits. Before them, it has met a gap.
+_LEAST_STALL = 15.0
 
 
 def convolve(laws: Iterable[FrozenLaw]) -> Table:
@@ -71,7 +73,8 @@ def tabulate_law(law: FrozenLaw, tolerance: float = TOLERANCE) -> Table:
             step = max(inner[-1] - inner[0], 1e-14 * abs(end))
             reached = -np.inf
             while reached < (odds := sign * float(function(end))) <= LOG_ODDS_LIMIT:
-                end, step, reached = end + sign * step, 2 * step, odds
+                end, step = end + sign * step, 2 * step
+                reached = odds if odds > _LEAST_STALL else -np.inf
                 if abs(end) > _LARGEST_VALUE:
                     raise ConvergenceError("a factor's tail is too heavy to tabulate")
             ends.append(bound if np.isfinite(bound) else end)

@@ -15,7 +15,7 @@ from bayestimber.data.arrays import sample_from_arrays
 from bayestimber.data.sample import Sample
 from bayestimber.data.tail import FEWEST_BREAKS, censor
 from bayestimber.data.weibull_estimates import why_no_maximum
-from bayestimber.errors import InputError
+from bayestimber.errors import ConvergenceError, InputError
 from bayestimber.inference.doubts import cut_doubts, data_doubts, sampling_doubts
 from bayestimber.inference.engine import DRAWS, Posterior, Sampling, sample_posterior
 from bayestimber.inference.fit import Fit, ModelFit
@@ -153,6 +153,7 @@ def fit_groups(
     family, problem = model.family, pose(model, samples, gradings)
     alone = len(samples) == 1
     reason = why_no_maximum(problem.samples[0]) if alone else None
+    hopeless = reason and f"the likelihood has no finite maximum ({reason})"
     posterior = sample_posterior(
         family.define,
         priors,
@@ -160,13 +161,16 @@ def fit_groups(
         family.parameters,
         sampling,
         family.rugged,
-        reason and f"the likelihood has no finite maximum ({reason})",
+        hopeless,
         family.second_start,
     )
     fits = [
         assemble(model, problem, group, sample, priors, posterior)
         for group, sample in enumerate(samples)
     ]
+    # Many equal strengths drive the scatter below what floating point can hold.
+    if hopeless and np.median(fits[0].law.ppf(0.5) - fits[0].p05_draws) == 0:
+        raise ConvergenceError(hopeless)
     return [
         one._changed(
             warnings=(

@@ -74,7 +74,8 @@ def find_mode(log_density: LogDensity, start: Floats) -> Mode:
         gradient, hessian = _derivatives(values, dimension)
         bends, axes = np.linalg.eigh(-hessian)
         # Away from a mode the curvature may have either sign; its size still sets a scale.
-        stretch = axes / np.sqrt(np.clip(np.abs(bends), 1e-3, 1e6))
+        # Turning back undoes the choice of axes, which rounding decides where bends are equal.
+        stretch = axes / np.sqrt(np.clip(np.abs(bends), 1e-3, 1e6)) @ axes.T
         uphill = stretch.T @ gradient
         directions, lengths, turn = np.linalg.svd(root @ stretch)
         root = directions * np.minimum(lengths, _WIDEST) @ turn

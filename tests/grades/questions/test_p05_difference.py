@@ -33,10 +33,11 @@ def test_separate_fits_are_independent_although_they_share_a_seed():
     assert answer.ratio.median == pytest.approx(1.05, abs=0.005)
 
 
-def test_averages_against_drawing_a_model_for_each_grade(visual):
+def test_averages_against_drawing_a_model_for_each_grade():
+    visual = bt.analyze(bt.example(), mill_run=True, models=["weibull@20", "mill-run"], draws=8000)
     averages, rng = [visual.fit(grade) for grade in ("2-middle", "1-low")], np.random.default_rng(1)
     models = [rng.choice([f.name for f in a.fits], 100_000, p=a.weights) for a in averages]
-    draws = rng.integers(400, size=(2, 100_000))
+    draws = rng.integers(8000, size=(2, 100_000))
     draws[1] = np.where((models[0] == "mill-run") & (models[1] == "mill-run"), *draws)
     first, second = (
         np.select(
@@ -46,7 +47,7 @@ def test_averages_against_drawing_a_model_for_each_grade(visual):
     )
     answer, expected = p05_difference(*averages), first - second
     limits = [answer.difference.lower, answer.difference.upper]
-    assert limits == pytest.approx(np.quantile(expected, [0.05, 0.95]), abs=0.25 * expected.std())
+    assert limits == pytest.approx(np.quantile(expected, [0.05, 0.95]), abs=0.12 * expected.std())
     assert answer.first == visual.group("2-middle").recommended.p05
     assert answer.difference.mean == pytest.approx(answer.first.mean - answer.second.mean)
 

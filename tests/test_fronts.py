@@ -15,7 +15,7 @@ PACKAGE = Path(bt.__file__).parent
 def test_no_message_outside_the_command_line_spells_a_flag():
     found = []
     for path in PACKAGE.rglob("*.py"):
-        if path.parent.name == "cli":
+        if path.parent.name == "cli" or path == PACKAGE / "specs" / "flags.py":
             continue
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}

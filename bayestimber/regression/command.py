@@ -35,7 +35,7 @@ def regress(
     predict: Text = _new("NEW", "Predict the strength of the pieces in this table."),
     stress: float | None = _new("X", "Find the failure probability (Pf) at this stress."),
     p05: float | None = _limit("X", "Find the grading limit that gives this 5th percentile."),
-    pf: float | None = _limit("P", "Find the grading limit that gives this Pf at --stress."),
+    pf: float | None = _limit("P", "Find the grading limit that gives this Pf at the stress."),
     probability: float | None = _limit(
         "P", "The probability with which the limit must meet that target.  [default: 0.95]"
     ),

@@ -33,6 +33,6 @@ def test_the_summary_has_a_row_for_every_grade_and_model():
     assert summary.mle_shape["a", "weibull"] == pytest.approx(3.938067, rel=1e-6)
     pf = result.fit("a").failure_probability(summary.stress["a", "recommended"]).mean()
     assert summary.pf["a", "recommended"] == pytest.approx(float(pf))
-    assert "a tail fit needs 10" in summary.warnings["a", "weibull@20"]
+    assert "a censored fit needs 10" in summary.warnings["a", "weibull@20"]
     assert "too small" in summary.warnings["b", "recommended"]
     assert steps == [(done, 4) for done in range(5)]

@@ -75,7 +75,7 @@ def test_a_prior_that_overrules_the_data_is_reported():
         ("pseudo-truncated", {"rho": stats.gamma(2)}, "between 0 and 1"),
         ("weibul@20", {}, "did you mean 'weibull'"),
         ("weibull@0", {}, "percentage"),
-        ("weibull@2", {}, "4 breaks"),
+        ("weibull@2", {}, "4 failures"),
         ("mill-run", {}, "several groups"),
     ],
 )

@@ -27,6 +27,8 @@ from bayestimber.laws.base import StrengthLaw
 _ALL = "all"
 _CHECKED = ("model", "beams", "below", "stress", "n", "observed")
 _DRAWS = 2000
+# Pareto k is noisy, so a fit's further draws are worth using.
+_MOST_DRAWS = 16_000
 # Beam tests are few, so their tail is wider than a grade's.
 _TAIL_PERCENT = 20
 _BLOCK = 100
@@ -104,7 +106,7 @@ def assess_beams(fit: BeamFit, *, seed: int = 1) -> BeamAssessment:
 
 def _models(fit: BeamFit, seed: int) -> Iterator[_Model]:
     tests = fit.tests
-    some = slice(None, None, max(1, fit.posterior.log_prior.size // _DRAWS))
+    some = slice(None, None, max(1, fit.posterior.log_prior.size // _MOST_DRAWS))
     law = fit.law.take(some)
     draws = {name: values[some] for name, values in fit.posterior.draws.items()}
     yield _Model(

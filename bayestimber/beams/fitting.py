@@ -201,8 +201,7 @@ def _strength_doubts(tests: BeamTests, law: WeakZoneLaw, posterior: Posterior) -
         return [
             "the prior decides the shape, because every failure is at the highest stress reached"
         ]
-    some = slice(None, None, max(1, posterior.log_prior.size // 1000))
-    if prior_dominates(posterior, some, np.log(law.take(some).ppf(0.05))):
+    if prior_dominates(posterior, lambda some: np.log(law.take(some).ppf(0.05))):
         return ["prior-dominated: the prior, more than the data, decides the 5th percentile"]
     return []
 

@@ -1,5 +1,7 @@
 """Reasons to doubt a posterior, in words."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from bayestimber._types import Floats
@@ -37,8 +39,19 @@ def cut_doubts(fitted: Sample, percent: float) -> list[str]:
     ]
 
 
-def prior_dominates(posterior: Posterior, some: slice, quantity: Floats) -> bool:
-    """Tell whether the prior, more than the data, decides a quantity at ``some`` draws.
+def prior_dominates(posterior: Posterior, quantity: Callable[[slice], Floats]) -> bool:
+    """Tell whether the prior, more than the data, decides a quantity.
+
+    ``quantity`` gives its values at some of the draws. A few draws settle all but a close call.
+    """
+    some = slice(None, None, max(1, posterior.log_prior.size // _INFLUENCE_DRAWS))
+    if 0.5 < (influence := _prior_influence(posterior, some, quantity(some))) < 2:
+        influence = _prior_influence(posterior, slice(None), quantity(slice(None)))
+    return not influence < 1
+
+
+def _prior_influence(posterior: Posterior, some: slice, quantity: Floats) -> float:
+    """Return the prior's influence on a quantity, on a scale where 1 is too much.
 
     Covariances with the log prior are the derivatives of the posterior under power-scaling. For
     a normal posterior they give the prior's pull in standard deviations, and its share of the
@@ -50,7 +63,7 @@ def prior_dominates(posterior: Posterior, some: slice, quantity: Floats) -> bool
         standard = (quantity - quantity.mean()) / quantity.std()
         centred = log_prior - log_prior.mean()
         pull, share = np.mean(centred * standard), -np.mean(centred * standard**2)
-    return not (abs(pull) < 1.5 and share < 0.6)
+    return float(np.maximum(abs(pull) / 1.5, share / 0.6))
 
 
 def data_doubts(fit: ModelFit, alone: bool) -> list[str]:
@@ -60,12 +73,19 @@ def data_doubts(fit: ModelFit, alone: bool) -> list[str]:
         return [f"the prior decides the shape: the likelihood has no finite maximum ({reason})"]
     if alone and sample.n_broken < FEWEST_BREAKS:
         return [f"only {sample.n_broken} pieces failed, so the shape depends much on the prior"]
-    some = slice(None, None, max(1, posterior.log_prior.size // _INFLUENCE_DRAWS))
-    low, high = np.log([fit.p05_draws[some], fit.law.take(some).ppf(0.25)])
-    with np.errstate(divide="ignore"):
-        quantities = {"5th percentile": low, "spread of the lower tail": np.log(high - low)}
+
+    def log_p05(some: slice) -> Floats:
+        return np.log(fit.p05_draws[some])
+
+    def log_spread(some: slice) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.log(np.log(fit.law.take(some).ppf(0.25)) - log_p05(some))
+
     return [
         f"prior-dominated: the prior, more than the data, decides the {name}"
-        for name, values in quantities.items()
-        if prior_dominates(posterior, some, values)
+        for name, quantity in (
+            ("5th percentile", log_p05),
+            ("spread of the lower tail", log_spread),
+        )
+        if prior_dominates(posterior, quantity)
     ]

@@ -47,12 +47,15 @@ def test_stiffness_informs_the_strength_of_survivors():
     grading, strength, moe = mill_run(600)
     options = {"models": "mill-run", "mill_run": True, "grade_order": ["low", "mid", "top"]}
     without, with_moe = (
-        bt.analyze(sort(grading, [-0.25, 0.84], strength, m, 33), stress=12, **options)
+        bt.analyze(
+            sort(grading, [-0.25, 0.84], strength, m, 33), stress=12, draws=16_000, **options
+        )
         for m in (np.nan, moe)
     )
     fits = [result.fit("mid", "mill-run") for result in (without, with_moe)]
     assert_recovers(fits[1], TRUTH | {"rho_grading_moe": 0.6})
-    assert fits[1].posterior.draws["scale"].std() < fits[0].posterior.draws["scale"].std()
+    for name, most in (("scale", 1), ("shape", 0.95)):
+        assert fits[1].posterior.draws[name].std() < most * fits[0].posterior.draws[name].std()
 
 
 def test_the_mixture_fits_a_proof_test_in_which_the_top_grade_never_broke():

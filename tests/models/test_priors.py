@@ -1,9 +1,12 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pymc as pm
 import pytest
 from scipy import stats
 
 import bayestimber as bt
+from bayestimber.inference.doubts import prior_dominates
 from bayestimber.models.priors import as_prior
 from bayestimber.models.registry import parse_model, priors_for
 
@@ -61,6 +64,15 @@ def test_a_models_own_priors_win():
 def test_a_prior_that_overrules_the_data_is_reported():
     assert not bt.fit(STRENGTHS).warnings
     assert "prior-dominated" in bt.fit(STRENGTHS, priors={"shape": (7.9, 8.1)}).warnings[0]
+
+
+@pytest.mark.parametrize(("share", "dominates"), [(0.54, False), (0.66, True)])
+def test_a_close_call_on_the_prior_does_not_turn_on_the_seed(share, dominates):
+    """The posterior is a standard normal, and the prior has this share of its precision."""
+    for seed in range(30):
+        draws = np.random.default_rng(seed).standard_normal(40_000)
+        posterior = SimpleNamespace(log_prior=-share * draws**2 / 2, log_priors={})
+        assert prior_dominates(posterior, draws.__getitem__) == dominates
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ class Censored(pm.Continuous):
     censored
         True where the piece survived its observed stress.
     upper
-        For a piece that broke between its observed stress and this; otherwise NaN. An observed
+        For a piece that failed between its observed stress and this; otherwise NaN. An observed
         stress of 0 is then left censoring, and infinity marks a survivor.
     truncated_at
         The proof stress that the piece had survived before it entered the sample.

@@ -40,6 +40,16 @@ class Censored(pm.Continuous):
     cut
         For a censored fit: a piece above this stress counts only as stronger than it. It does not
         go with ``upper``.
+
+    Examples
+    --------
+    One piece failed at 25, and another survived 50. The second adds log S(50), which is -1.
+
+    >>> import pymc as pm
+    >>> import bayestimber as bt
+    >>> tested = bt.distributions.Censored.dist(pm.Weibull.dist(4, 50), censored=[False, True])
+    >>> pm.logp(tested, [25.0, 50.0]).eval(mode="FAST_COMPILE").round(3)
+    array([-4.668, -1.   ])
     """
 
     @classmethod

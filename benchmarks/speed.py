@@ -1,7 +1,7 @@
 """The speed and memory targets, each as a ratio within this run.
 
 Run with ``python benchmarks/speed.py [--spruce FILE] [PART ...]`` on an idle machine, with the
-``benchmarks`` dependency group. All parts take about 13 minutes, most of them in plain PyMC. Times
+``benchmarks`` dependency group. All parts take about 15 minutes, most of them in plain PyMC. Times
 are wall-clock medians with a warm cache. Exits with 1 if a target is missed.
 """
 

@@ -29,6 +29,7 @@ _LARGEST_CORRECTION = 0.01
 _NEGLIGIBLE = 1e-16
 _BLOCK = 50_000
 _SIGNED_CELLS = 256
+_ENDS = np.array([[1e-9], [1e-6], [1 - 1e-6], [1 - 1e-9]])
 
 
 def pf_by_convolution(laws: Sequence[FactorLaw], stress: float | Floats, draws: int) -> Floats:
@@ -109,6 +110,9 @@ def _refine(
     fewest = np.minimum(((top - bottom) / np.maximum(core[1:], 1e-300)).max(axis=0), _CELLS[-1])
     plain, best = np.full((2, low.shape[1]), np.nan)
     unsettled = np.arange(low.shape[1])
+    # It may also do so as a corner of the CDF moves between cells, but hardly twice running.
+    passes_needed = np.where(_has_corner(laws[0]), 2, 1)
+    passes = np.zeros(low.shape[1], int)
     for cells in _CELLS:
         blocks = np.array_split(unsettled, math.ceil(unsettled.size / (_BLOCK // cells)))
         finer = np.concatenate(
@@ -131,9 +135,20 @@ def _refine(
             np.abs(correction) < _LARGEST_CORRECTION * finer + _NEGLIGIBLE
         )
         settled &= cells >= fewest[unsettled]
-        if not (unsettled := unsettled[~settled]).size:
-            return best
-    raise ConvergenceError("the product of the factors did not converge for some posterior draws")
+        passes[unsettled] = np.where(settled, passes[unsettled] + 1, 0)
+        if not (unsettled := np.flatnonzero(passes < passes_needed)).size:
+            break
+    if not passes.all():
+        raise ConvergenceError(
+            "the product of the factors did not converge for some posterior draws"
+        )
+    return best
+
+
+def _has_corner(law: FactorLaw) -> Any:
+    """Return whether each draw's density stops abruptly at an end, as a uniform one does."""
+    below, between, above = np.diff(law.ppf(_ENDS), axis=0)
+    return np.minimum(below, above) < 1e-3 * between
 
 
 def _on_lattice(

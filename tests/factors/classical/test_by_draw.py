@@ -169,6 +169,20 @@ def test_convolution_finds_the_core_of_a_factor_with_long_tails():
         assert pf_by_draw(laws, stress, 1)[0] == pytest.approx(exact.cdf(stress), rel=1e-3)
 
 
+@pytest.mark.parametrize("known", [False, True])
+def test_convolution_does_not_settle_by_chance_at_a_corner(known):
+    first, second = stats.norm(0.936348, 0.0245067), stats.norm(1.028068, 0.0816785)
+    uniform = stats.uniform(0.618004, 0.728201)
+    t, weights = special.roots_legendre(300)
+    u, x = uniform.ppf((t[:, None] + 1) / 2), first.mean() + 9 * first.std() * t
+    expected = weights / 2 @ second.cdf(0.4 / (u * x)) @ (weights * 9 * first.std() * first.pdf(x))
+
+    laws = [Normal(np.array([law.mean()]), np.array([law.std()])) for law in (first, second)]
+    ends = np.reshape(uniform.support(), (2, 1))
+    laws.append(TabulatedFactor.known(uniform) if known else Uniform(*ends))
+    assert pf_by_draw(laws, 0.4, 1)[0] == pytest.approx(expected, rel=1e-3, abs=0)
+
+
 def test_the_predictive_law_of_a_normal_mean_is_wider():
     means = stats.norm(1, 0.05).ppf((np.arange(4000) + 0.5) / 4000)
     table = TabulatedFactor.predictive(Normal(means, np.full(4000, 0.12)))

@@ -15,6 +15,7 @@ from bayestimber.data.likelihood import log_likelihood
 from bayestimber.data.sample import Sample
 from bayestimber.data.tail import censor, tail_cut
 from bayestimber.inference.fit import ModelFit
+from bayestimber.inference.interpolation import interpolated
 from bayestimber.inference.pareto import PARETO_K_LIMIT, smooth
 from bayestimber.inference.threads import over_blocks
 from bayestimber.laws.base import StrengthLaw
@@ -24,7 +25,7 @@ from bayestimber.laws.mill_run import MillRunGrade
 SCORE_PERCENT = 10.0
 
 _DRAWS = 2000
-_KNOTS = 12
+_KNOTS, _KNOTS_OF_SURVIVORS = 7, 4
 _BLOCK = 100
 _THINNING = 8
 # Smoothing changes only the largest weights, and is pointless while they are this modest.
@@ -121,15 +122,8 @@ def pointwise_score(fit: ModelFit, outcome: Sample) -> PointwiseScore:
     for rows in _smooth_runs(own, outcome, np.flatnonzero(plain)):
         # Within a run the score is a smooth function of stress, so a few knots give it all.
         # Among survivors of the cut it is nearly constant.
-        distinct, first = np.unique(stress[rows], return_index=True)
-        chosen = _knots(distinct, _KNOTS // 2 if outcome.survived[rows[0]] else _KNOTS)
-        at_knots, k = evaluate(rows[first[chosen]])
-        nearest = np.searchsorted(distinct[chosen], stress[rows])
-        pareto_k[rows] = k[nearest]
-        if chosen.size == distinct.size or not np.isfinite(at_knots).all():
-            values[rows] = at_knots[nearest]
-        else:
-            values[rows] = _cubic(np.log(distinct[chosen]), at_knots, np.log(stress[rows]))
+        knots = _KNOTS_OF_SURVIVORS if outcome.survived[rows[0]] else _KNOTS
+        values[rows], pareto_k[rows] = interpolated(evaluate, rows, stress, own.count, knots)
     if (rows := np.flatnonzero(~plain)).size:
         columns = [own.lower, own.upper, outcome.lower, outcome.upper, own.truncation]
         keys = np.column_stack([*columns, np.where(with_moe, own.moe, 0)])[rows]
@@ -173,25 +167,3 @@ def _smooth_runs(own: Sample, outcome: Sample, rows: Integers) -> Iterator[Integ
     kind = own.broke + 2 * outcome.broke + 4 * (1 + np.sign(own.lower - outcome.lower))
     for value in np.unique(kind[rows]):
         yield rows[kind[rows] == value]
-
-
-def _knots(distinct: Floats, count: int) -> Integers:
-    if distinct.size <= count + 6:
-        return np.arange(distinct.size)
-    # The extreme pieces sway a fit most, so they are scored exactly.
-    inner = np.log(distinct[3:-3])
-    targets = np.interp(-np.cos(np.linspace(0, np.pi, count)), [-1, 1], inner[[0, -1]])
-    spaced = 3 + np.searchsorted(inner, targets).clip(0, inner.size - 1)
-    return np.unique(np.concatenate([[0, 1, 2], spaced, distinct.size - np.array([1, 2, 3])]))
-
-
-def _cubic(knots: Floats, heights: Floats, at: Floats) -> Floats:
-    """Interpolate by the cubic through the four nearest knots, without SciPy's slow import."""
-    first = np.clip(np.searchsorted(knots, at) - 2, 0, knots.size - 4)
-    differences = [heights]
-    for order in (1, 2, 3):
-        differences.append(np.diff(differences[-1]) / (knots[order:] - knots[:-order]))
-    result = differences[3][first]
-    for order in (2, 1, 0):
-        result = differences[order][first] + (at - knots[first + order]) * result
-    return result

@@ -100,6 +100,17 @@ def test_the_interpolated_score_is_that_of_every_piece(model):
     assert quick.sum() == pytest.approx(exact.sum(), abs=0.01)
 
 
+@pytest.mark.parametrize("model", ["weibull-mixture", "bent-weibull@25"])
+@pytest.mark.parametrize(("mean", "sd"), [(15, 0.7), (20, 2)])
+def test_the_interpolated_score_follows_a_separate_cluster_of_weak_pieces(model, mean, sd):
+    rng = np.random.default_rng(3)
+    fit = bt.fit(np.append(rng.normal(mean, sd, 25), rng.normal(50, 4, 600)), model)
+    outcome = scored_outcome(fit.sample)
+    quick, exact = pointwise_score(fit, outcome).values, left_out_one_by_one(fit, outcome)
+    np.testing.assert_allclose(quick, exact, atol=0.02)
+    assert quick.sum() == pytest.approx(exact.sum(), abs=0.03)
+
+
 def test_the_score_with_stiffness_is_that_of_all_the_draws():
     data = bt.example()
     halves = {name: one.select(np.arange(0, one.n, 2)) for name, one in data.groups.items()}

@@ -1,6 +1,6 @@
 """The accuracy of the recommended Pf, on simulated samples that played no part in choosing it.
 
-Run with ``python benchmarks/accuracy.py [--trials N] [--keep FOLDER]``. It takes about 20 minutes
+Run with ``python benchmarks/accuracy.py [--trials N] [--keep FOLDER]``. It takes about 15 minutes
 on two cores, and exits with 1 if a target is missed. "Released" is the recommendation of version
 0.1: the average of weibull@40, weibull@20 and pseudo-truncated, on the same samples.
 """

@@ -22,7 +22,7 @@ from bayestimber.inference.estimate import Estimate
 from bayestimber.inference.pareto import PARETO_K_LIMIT
 from bayestimber.inference.predictive import exposure
 from bayestimber.inference.score import leave_one_out, scored_outcome
-from bayestimber.laws.base import StrengthLaw
+from bayestimber.laws.base import StrengthLaw, thinning
 
 _ALL = "all"
 _CHECKED = ("model", "beams", "below", "stress", "n", "observed")
@@ -106,7 +106,7 @@ def assess_beams(fit: BeamFit, *, seed: int = 1) -> BeamAssessment:
 
 def _models(fit: BeamFit, seed: int) -> Iterator[_Model]:
     tests = fit.tests
-    some = slice(None, None, max(1, fit.posterior.log_prior.size // _MOST_DRAWS))
+    some = thinning(fit.posterior.log_prior.size, _MOST_DRAWS)
     law = fit.law.take(some)
     draws = {name: values[some] for name, values in fit.posterior.draws.items()}
     yield _Model(

@@ -11,6 +11,7 @@ from bayestimber._types import Floats
 from bayestimber.beams.classical.figures import label_span_plot
 from bayestimber.beams.moment_diagram import STANDARD_LOADINGS, checked_span, moment_diagram
 from bayestimber.inference.estimate import INTERVAL
+from bayestimber.laws.base import thinning
 from bayestimber.report import style
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ class FittedLengths:
         if spans is None:
             spans = np.geomspace(min(min(tested) / 2, fit.span), max(2 * max(tested), fit.span), 14)
         lengths = np.sort([checked_span(span) for span in np.ravel(spans)])
-        law = fit.law.take(slice(None, None, max(1, np.size(fit.law.shape) // _DRAWS)))
+        law = fit.law.take(thinning(np.size(fit.law.shape), _DRAWS))
         standard, curves = [moment_diagram(load, 1) for load in STANDARD_LOADINGS], []
         for diagram in dict.fromkeys([*standard, law.diagram]):
             p05 = [replace(law, span=span, diagram=diagram).ppf(0.05) for span in lengths]

@@ -19,6 +19,7 @@ from bayestimber.inference.engine import DRAWS, Posterior, Sampling, sample_post
 from bayestimber.inference.fit import ModelFit
 from bayestimber.inference.program import build_model
 from bayestimber.inference.trace import ExactModel
+from bayestimber.laws.base import thinning
 from bayestimber.models.family import Draws
 from bayestimber.models.priors import Priors
 
@@ -258,7 +259,7 @@ def _transfer_doubts(law: WeakZoneLaw, tests: BeamTests) -> list[str]:
             "in the tests, so the capacity rests on the Weibull tail of the zones"
         )
     if own > _ALIKE * max(tested):
-        some = law.take(slice(None, None, max(1, np.size(law.shape) // 400)))
+        some = law.take(thinning(np.size(law.shape), 400))
         if (share := np.median(some.clear_wood_share(some.ppf(0.05)))) > _NOTABLE_CLEAR_SHARE:
             doubts.append(
                 f"at {setup}, clear wood causes {100 * share:.0f} % of the failures at the 5th "

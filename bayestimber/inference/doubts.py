@@ -10,6 +10,7 @@ from bayestimber.data.tail import FEWEST_BREAKS
 from bayestimber.data.weibull_estimates import why_no_maximum
 from bayestimber.inference.engine import Posterior
 from bayestimber.inference.fit import ModelFit
+from bayestimber.laws.base import thinning
 
 _INFLUENCE_DRAWS = 1000
 # The say of these priors is measured on Pf itself.
@@ -44,7 +45,7 @@ def prior_dominates(posterior: Posterior, quantity: Callable[[slice], Floats]) -
 
     ``quantity`` gives its values at some of the draws. A few draws settle all but a close call.
     """
-    some = slice(None, None, max(1, posterior.log_prior.size // _INFLUENCE_DRAWS))
+    some = thinning(posterior.log_prior.size, _INFLUENCE_DRAWS)
     if 0.5 < (influence := _prior_influence(posterior, some, quantity(some))) < 2:
         influence = _prior_influence(posterior, slice(None), quantity(slice(None)))
     return not influence < 1

@@ -9,6 +9,7 @@ from bayestimber._types import Floats
 from bayestimber.inference.estimate import Estimate
 from bayestimber.inference.fit import ModelFit
 from bayestimber.inference.pf_doubts import prior_say
+from bayestimber.laws.base import thinning
 from bayestimber.laws.bent import BentWeibull
 
 PROBABLY = 0.5
@@ -60,7 +61,7 @@ def _strays(fit: ModelFit, law: BentWeibull, places: Mapping[int, str]) -> tuple
     weakest = np.argsort(sample.upper, kind="stable")[:_WEAKEST]
     weakest = weakest[~sample.survived[weakest]]
     # A piece in an interval is judged at its upper end, where it is least likely a stray.
-    some = law.take(slice(None, None, max(1, np.size(law.bend) // _DRAWS)))
+    some = law.take(thinning(np.size(law.bend), _DRAWS))
     # A glance with a tenth of the draws rules out most.
     glance = some.take(slice(None, None, 10)).stray_probability(sample.upper[weakest, None])
     weakest = weakest[glance.mean(axis=1) > PROBABLY / 5]

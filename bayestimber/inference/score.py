@@ -18,7 +18,7 @@ from bayestimber.inference.fit import ModelFit
 from bayestimber.inference.interpolation import interpolated
 from bayestimber.inference.pareto import PARETO_K_LIMIT, smooth
 from bayestimber.inference.threads import over_blocks
-from bayestimber.laws.base import StrengthLaw
+from bayestimber.laws.base import StrengthLaw, thinning
 from bayestimber.laws.logspace import log_mean, log_sum
 from bayestimber.laws.mill_run import MillRunGrade
 
@@ -99,7 +99,7 @@ def leave_one_out(own: Floats, scored: Floats) -> tuple[Floats, Floats]:
 
 def pointwise_score(fit: ModelFit, outcome: Sample) -> PointwiseScore:
     """Score a fit on an outcome made from its own pieces."""
-    some = slice(None, None, max(1, fit.posterior.log_prior.size // _DRAWS))
+    some = thinning(fit.posterior.log_prior.size, _DRAWS)
     law, grade, own = fit.law.take(some), fit.grade and fit.grade.take(some), fit.fitted_sample
     stress = np.maximum(own.lower, outcome.lower)
     with_moe = np.isfinite(own.moe) & (grade is not None and grade.has_stiffness)

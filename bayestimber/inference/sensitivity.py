@@ -7,6 +7,7 @@ from scipy import special
 
 from bayestimber._types import Floats, FrozenLaw
 from bayestimber.inference.fit import ModelFit
+from bayestimber.laws.base import thinning
 from bayestimber.laws.failure import log_failure_probability
 
 # Kallioinen et al. take a sensitivity from this size as notable.
@@ -28,7 +29,7 @@ def prior_sensitivity(
     fit: ModelFit, load: float | FrozenLaw | None, strength_factor: float = 1.0
 ) -> Sensitivity:
     """Return what ``az.psense`` gives for the prior, from about 1,000 of the draws."""
-    some = slice(None, None, max(1, fit.posterior.log_prior.size // _DRAWS))
+    some = thinning(fit.posterior.log_prior.size, _DRAWS)
     log_prior = fit.posterior.log_prior[some]
     if np.ptp(log_prior) < 1e-9:
         # No power changes a flat prior.

@@ -34,6 +34,11 @@ class OverDraws:
         return replace(self, **{f.name: changed(getattr(self, f.name)) for f in fields(self)})
 
 
+def thinning(draws: int, wanted: int) -> slice:
+    """Return an even stride through so many draws that keeps at least ``wanted``, or all."""
+    return slice(None, None, max(1, draws // wanted))
+
+
 @dataclass(frozen=True, eq=False)
 class StrengthLaw(OverDraws, ABC):
     """A distribution on positive strengths.
